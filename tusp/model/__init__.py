@@ -1,0 +1,1 @@
+"""Yards, scenarios and plans as frozen values, in whole millimetres and seconds."""

@@ -1,0 +1,50 @@
+"""A plan: what every train does, and what that costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from tusp.model.scenario import Timing
+from tusp.model.yard import End
+
+ActionKind = Literal["arrive", "depart", "move", "reverse", "service", "split", "combine"]
+
+
+@dataclass(frozen=True)
+class Action:
+    kind: ActionKind
+    start: int
+    end: int
+    units: tuple[str, ...]  # head first as the action begins
+    track: str = ""  # every kind but a move
+    route: tuple[str, ...] = ()  # a move: every part, both ends included
+    train: str = ""  # the arrival or departure
+    task: str = ""
+    facility: str = ""
+    parts: tuple[tuple[str, ...], ...] = ()  # split and combine: front units, rear units
+    enters: End | None = None  # a move that could enter its last track by either end; else A
+
+
+@dataclass(frozen=True)
+class Cost:
+    moves: int
+    reversals: int
+    steps: int
+    held_seconds: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    timing: Timing
+    actions: tuple[Action, ...]  # sorted by start; ties take effect in this order
+
+    @cached_property
+    def cost(self) -> Cost:
+        routes = [action.route for action in self.actions if action.kind == "move"]
+        reversals = sum(action.kind == "reverse" for action in self.actions)
+        return Cost(
+            moves=len(routes),
+            reversals=reversals,
+            steps=sum(len(route) - 1 for route in routes) + reversals,
+            held_seconds=sum(a.end - a.start for a in self.actions if a.kind == "arrive"),
+        )

@@ -1,0 +1,34 @@
+"""What a search is given and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from tusp.model.plan import Plan
+from tusp.model.scenario import Timing
+
+Status = Literal["solved", "impossible", "unknown"]
+
+# Called a few times a second with figures to show, such as {"nodes": 1200, "depth": 14}.
+Progress = Callable[[Mapping[str, int | float | str]], None]
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float = 60.0  # to find a first plan
+    improve_seconds: float = 0.0  # to lower its cost after that
+    nodes: int | None = None
+    memory_bytes: int = 2 * 1024**3
+    threads: int = 1
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    algorithm: str
+    timing: Timing
+    plan: Plan | None = None  # only when solved
+    reason: str = ""  # why it is impossible, or how far the search got
+    stats: Mapping[str, Any] = field(default_factory=dict)  # `search_seconds` and more; JSON values
+    interrupted: bool = False  # Ctrl-C ended the search; a plan found before that is kept

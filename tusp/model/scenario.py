@@ -1,0 +1,127 @@
+"""A scenario: the trains that come, go and stay, and when."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from tusp.model.clock import MINUTE
+from tusp.model.errors import Problem
+from tusp.model.yard import End, Port
+
+Timing = Literal["step", "route"]
+
+
+@dataclass(frozen=True)
+class UnitType:
+    name: str
+    length: int  # millimetres
+    reverse_head: int = 2 * MINUTE  # counts when such a unit leads
+    reverse_each: int = 0  # counts for every such unit
+    split: int = 2 * MINUTE
+    combine: int = 3 * MINUTE
+    electric: bool = False
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    seconds: int
+    optional: bool = False  # may be left undone, but takes its time when its train is serviced
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    type: UnitType
+    tasks: tuple[Task, ...] = ()  # at most one of a name
+
+
+@dataclass(frozen=True)
+class Want:
+    """A place in a train that leaves or stays: any unit of a type, or the one named."""
+
+    type: UnitType
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Arrival:
+    name: str
+    time: int
+    units: tuple[Unit, ...]  # head first
+    gate: Port  # the track, and the end it comes in by
+
+
+@dataclass(frozen=True)
+class Departure:
+    name: str
+    time: int
+    wants: tuple[Want, ...]  # head first
+    gate: Port  # the track, and the end it leaves by
+    either_way: bool = False  # the mirrored train will do too
+
+
+@dataclass(frozen=True)
+class Stand:
+    """A train that is there from the start. Those on one track are listed from its A end."""
+
+    name: str
+    units: tuple[Unit, ...]  # from the A end
+    track: str
+    facing: End
+
+
+@dataclass(frozen=True)
+class Keep:
+    """A train that must be on a track at the end, facing either way."""
+
+    name: str
+    wants: tuple[Want, ...]  # from the A end
+    track: str
+    either_way: bool = False
+    place: int | None = None  # of two on one track that have one, the lower is nearer the A end
+
+
+@dataclass(frozen=True)
+class Closure:
+    track: str
+    start: int
+    end: int  # open again at this moment
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Times are seconds from midnight of the first day, as written: not yet rounded to steps."""
+
+    name: str
+    start: int
+    end: int  # every action is over by then
+    types: tuple[UnitType, ...] = ()
+    arrivals: tuple[Arrival, ...] = ()
+    departures: tuple[Departure, ...] = ()
+    stands: tuple[Stand, ...] = ()
+    keeps: tuple[Keep, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    timing: Timing = "step"
+    step: int = MINUTE
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def units(self) -> dict[str, Unit]:
+        """Every unit by name: the standing ones, then the arriving ones."""
+        trains = [stand.units for stand in self.stands] + [each.units for each in self.arrivals]
+        return {unit.name: unit for train in trains for unit in train}
+
+    def round_up(self, seconds: int) -> int:
+        """Round as arrival times and durations are: up to a step, under step timing only."""
+        return -(-seconds // self.step) * self.step if self.timing == "step" else seconds
+
+    def round_down(self, seconds: int) -> int:
+        """Round as departure times are: down to a step, under step timing only."""
+        return seconds // self.step * self.step if self.timing == "step" else seconds
+
+    def reversal_seconds(self, head_first: Sequence[UnitType]) -> int:
+        if self.timing == "step":
+            return self.step
+        return head_first[0].reverse_head + sum(each.reverse_each for each in head_first)

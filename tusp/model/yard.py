@@ -1,0 +1,108 @@
+"""A yard: its parts, how they join, and its facilities."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from tusp.model.clock import DAY
+from tusp.model.errors import Problem
+
+End = Literal["a", "b"]
+PartKind = Literal["track", "switch", "english", "crossing", "bumper"]
+
+ENDS: tuple[End, End] = ("a", "b")
+DEFAULT_TRACK_PACE = 60
+DEFAULT_SWITCH_PACE = 30
+
+
+def other_end(end: End) -> End:
+    return "b" if end == "a" else "a"
+
+
+class Port(NamedTuple):
+    """One end of a part."""
+
+    part: str
+    end: End
+
+    def __str__(self) -> str:
+        return f"{self.part}.{self.end}"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A track, switch, crossing or bumper.
+
+    `a` and `b` list the neighbours' ports that touch each end; every joint is listed by both
+    parts. A crossing joins `a[i]` to `b[i]`; other parts join all of `a` to all of `b`.
+    """
+
+    name: str
+    kind: PartKind
+    a: tuple[Port, ...] = ()
+    b: tuple[Port, ...] = ()
+    length: int = 0  # millimetres; zero for connectors and everything that is not a track
+    park: bool = False
+    reverse: bool = False
+    wired: bool = True
+
+    @property
+    def is_track(self) -> bool:
+        """Whether a train can stop here, which it cannot on a connector."""
+        return self.kind == "track" and self.length > 0
+
+    def side(self, end: End) -> tuple[Port, ...]:
+        return self.a if end == "a" else self.b
+
+
+@dataclass(frozen=True)
+class Facility:
+    name: str
+    tasks: tuple[str, ...]
+    tracks: tuple[str, ...]
+    capacity: int = 1  # trains
+    hours: tuple[tuple[int, int], ...] = ()  # none means always open
+    daily: bool = True  # `hours` repeat every day, and an end may lie past midnight
+
+    def open_periods(self, until: int) -> list[tuple[int, int]]:
+        """Return the sorted, merged periods, ends included, in which it is open up to `until`."""
+        if not self.hours:
+            return [(0, until)]
+        offsets = range(-DAY, until + 1, DAY) if self.daily else (0,)
+        periods: list[tuple[int, int]] = []
+        for start, end in sorted((s + day, e + day) for day in offsets for s, e in self.hours):
+            start, end = max(start, 0), min(end, until)
+            if periods and start <= periods[-1][1]:
+                periods[-1] = (periods[-1][0], max(end, periods[-1][1]))
+            elif start <= end:
+                periods.append((start, end))
+        return periods
+
+
+@dataclass(frozen=True)
+class Yard:
+    name: str
+    parts: tuple[Part, ...]
+    facilities: tuple[Facility, ...] = ()
+    track_pace: int = DEFAULT_TRACK_PACE
+    switch_pace: int = DEFAULT_SWITCH_PACE
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def by_name(self) -> dict[str, Part]:
+        return {part.name: part for part in self.parts}
+
+    def onward(self, left: Port, entered: Port) -> tuple[Port, ...]:
+        """Return the ports that a train can enter next, having gone from `left` into `entered`."""
+        part = self.by_name[entered.part]
+        exits = part.side(other_end(entered.end))
+        if part.kind == "crossing":
+            return (exits[part.side(entered.end).index(left)],)
+        return exits
+
+    def seconds_on(self, name: str) -> int:
+        """Return what a part adds to the time of a move under route timing."""
+        part = self.by_name[name]
+        if part.is_track:
+            return self.track_pace
+        return self.switch_pace * {"switch": 1, "english": 2}.get(part.kind, 0)

@@ -1,0 +1,1 @@
+"""The model as arrays, and the set-up of Numba."""
