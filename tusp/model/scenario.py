@@ -81,6 +81,7 @@ class Keep:
     track: str
     either_way: bool = False
     place: int | None = None  # of two on one track that have one, the lower is nearer the A end
+    file_end: End = field(default="a", compare=False)  # where a Robust-Rail plan takes it off
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ class Scenario:
     timing: Timing = "step"
     step: int = MINUTE
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+    file_version: int | None = field(default=None, compare=False)  # Robust-Rail's; 0 before 1
 
     @cached_property
     def units(self) -> dict[str, Unit]:

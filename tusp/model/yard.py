@@ -45,6 +45,7 @@ class Part:
     park: bool = False
     reverse: bool = False
     wired: bool = True
+    file_id: int | None = field(default=None, compare=False)  # its id in a Robust-Rail location
 
     @property
     def is_track(self) -> bool:
@@ -63,6 +64,7 @@ class Facility:
     capacity: int = 1  # trains
     hours: tuple[tuple[int, int], ...] = ()  # none means always open
     daily: bool = True  # `hours` repeat every day, and an end may lie past midnight
+    file_id: int | None = field(default=None, compare=False)  # its id in a Robust-Rail location
 
     def open_periods(self, until: int) -> list[tuple[int, int]]:
         """Return the sorted, merged periods, ends included, in which it is open up to `until`."""
