@@ -1,0 +1,90 @@
+"""The command line. A command is a module here with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from tusp import __version__
+from tusp.model.errors import TuspError
+
+SUCCESS = 0
+FAILURE = 1  # no plan found, or the plan is invalid
+BAD_INPUT = 2
+IMPOSSIBLE = 3
+DEFECT = 70  # a fault in tusp itself, which a script must not mistake for an answer
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+COMMANDS = {
+    "run": "plan a scenario on a yard",
+    "check": "validate a yard, a scenario or a plan",
+    "show": "draw a yard, or replay a plan, as a web page",
+    "convert": "translate a yard, a scenario or a plan to another format",
+    "generate": "write seeded random scenarios for a yard",
+    "capacity": "estimate how many units a yard can handle",
+    "experiment": "compare algorithms over many scenarios",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise TuspError(f"{message}\nSee `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # any name, on any terminal
+    try:
+        try:
+            return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            sys.stdout.flush()
+    except TuspError as error:
+        from tusp.report.terminal import tell
+
+        tell(f"error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr, flush=True)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return CLOSED_PIPE
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault in tusp. Please report it with the input.", file=sys.stderr)
+        return DEFECT
+
+
+def _dispatch(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else ""
+    if name not in COMMANDS:
+        overview = _overview()
+        overview.parse_args(arguments)
+        overview.print_help(sys.stderr)
+        return BAD_INPUT
+    command = import_module(f"tusp.cli.{name}")
+    parser = _Parser(prog=f"tusp {name}", description=command.__doc__, allow_abbrev=False)
+    command.add_arguments(parser)
+    status: int = command.run(parser.parse_intermixed_args(arguments[1:]))
+    return status
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="tusp",
+        description="A planner for railway shunting yards.",
+        epilog="Try `tusp run kleine_binckhorst.yard s8.scn`, or `tusp COMMAND --help`.",
+    )
+    parser.add_argument("--version", action="version", version=f"tusp {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser

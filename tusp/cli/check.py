@@ -1,0 +1,35 @@
+"""Validate a yard, a scenario for it, or a plan for both.
+
+Exit status: 0 valid, 1 the plan breaks a rule, 2 bad input.
+"""
+
+import argparse
+
+from tusp.check.checker import check
+from tusp.cli import FAILURE, SUCCESS
+from tusp.cli.inputs import read_inputs
+from tusp.report.summary import describe_cost, describe_scenario, describe_yard
+from tusp.report.terminal import say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("yard", metavar="YARD", help="a .yard file or Robust-Rail location")
+    parser.add_argument("scenario", metavar="SCENARIO", nargs="?", help="a scenario for that yard")
+    parser.add_argument("plan", metavar="PLAN", nargs="?", help="a tusp or Robust-Rail plan")
+
+
+def run(args: argparse.Namespace) -> int:
+    yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan)
+    say(f"{args.yard} is a valid yard: {describe_yard(yard)}.")
+    if scenario is None:
+        return SUCCESS
+    say(f"{args.scenario} is a valid scenario: {describe_scenario(scenario)}.")
+    if plan is None:
+        return SUCCESS
+    fault = check(yard, scenario, plan).fault
+    if fault is not None:
+        say(f"{args.plan} is invalid under {plan.timing} timing.", "bold red")
+        say(str(fault))
+        return FAILURE
+    say(f"{args.plan} is a valid plan under {plan.timing} timing: {describe_cost(plan.cost)}.")
+    return SUCCESS

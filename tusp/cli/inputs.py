@@ -1,0 +1,48 @@
+"""Reading a command's files, and vetting the files it will write."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tusp.formats import read_plan, read_scenario, read_yard
+from tusp.formats.files import require_writable
+from tusp.model.errors import Problem, TuspError
+from tusp.model.plan import Plan
+from tusp.model.scenario import Scenario, Timing
+from tusp.model.yard import Yard
+from tusp.report.terminal import tell
+
+
+def read_inputs(
+    yard_path: str,
+    scenario_path: str | None = None,
+    plan_path: str | None = None,
+    timing: Timing | None = None,
+) -> tuple[Yard, Scenario | None, Plan | None]:
+    """Read the files that are named, and show their warnings."""
+    yard = read_yard(yard_path)
+    show_warnings(yard.warnings)
+    if scenario_path is None:
+        return yard, None, None
+    scenario = read_scenario(scenario_path, yard)
+    show_warnings(each for each in scenario.warnings if each not in yard.warnings)
+    scenario = replace(scenario, timing=timing or scenario.timing)
+    return yard, scenario, None if plan_path is None else read_plan(plan_path, yard, scenario)
+
+
+def show_warnings(warnings: Iterable[Problem]) -> None:
+    for warning in dict.fromkeys(warnings):
+        tell(f"warning: {warning}")
+
+
+def require_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any long work, outputs that cannot be written or would destroy a file."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path and os.path.isfile(path)}
+    for path in outputs:
+        if path is None:
+            continue
+        real = os.path.realpath(path)
+        if real in taken:
+            raise TuspError(f"{path} is also {taken[real]}; choose another name to write to")
+        require_writable(path)
+        taken[real] = "another output"

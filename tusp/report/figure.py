@@ -1,0 +1,45 @@
+"""Making and saving a plot. matplotlib is an extra, so it is imported only here, and late."""
+
+import io
+import warnings
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tusp.formats.files import write_atomically
+from tusp.model.errors import TuspError
+from tusp.report.terminal import plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise TuspError("plots need matplotlib: pip install matplotlib")
+
+
+def new_figure(width: float = 8, height: float = 4.5) -> "Figure":
+    """Return a figure, sized in inches, that needs no display and no global state."""
+    require_matplotlib()
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def label(text: str) -> str:
+    """Return a name as matplotlib will show it unchanged, not as a formula."""
+    return plain(text).replace("$", r"\$")
+
+
+def save_figure(figure: "Figure", path: str | Path) -> None:
+    form = Path(path).suffix.lower().lstrip(".")
+    if form not in FORMATS:
+        raise TuspError(f"{path}: a plot's name must end in .{', .'.join(FORMATS)}")
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # a name in another script
+        figure.savefig(image, format=form)
+    write_atomically(path, image.getvalue())

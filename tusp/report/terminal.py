@@ -1,0 +1,90 @@
+"""Writing to the terminal. Whatever passes through here stays text, never markup or an escape."""
+
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# Control characters, line separators, overrides of the writing direction and lone surrogates.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_PIPE_WIDTH = 1000  # a file or a pipe gets whole lines
+
+
+def plain(text: str) -> str:
+    """Return one line with every character that could steer a terminal spelt out."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\t", " "))
+
+
+def say(text: str = "", style: str = "") -> None:
+    """Write an answer to standard output."""
+    _write(console(), text, style)
+
+
+def tell(text: str, style: str = "") -> None:
+    """Write a notice, warning or error to standard error."""
+    _write(console(stderr=True), text, style)
+
+
+def _write(target: Console, text: str, style: str) -> None:
+    target.print(Text("\n".join(map(plain, text.split("\n"))), style), soft_wrap=True)
+
+
+def table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = ()
+) -> None:
+    """Write a table to standard output; `right` holds the numbers of right-aligned columns."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for number, header in enumerate(headers):
+        grid.add_column(
+            Text(plain(header)), justify="right" if number in right else "left", overflow="fold"
+        )
+    for row in rows:
+        grid.add_row(*(Text(plain(cell)) for cell in row))
+    say()
+    if title:
+        say(title, "bold")
+    console().print(grid)
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # rich would exit with 1, which here means "no plan"
+
+
+def console(*, stderr: bool = False) -> Console:
+    on_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    return _Console(
+        stderr=stderr,
+        force_terminal=on_terminal,
+        width=None if on_terminal else _PIPE_WIDTH,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
+
+
+@contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
+    """Show a bar on standard error if that is a terminal, and give a function that advances it."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns,
+        console=console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    ) as bar:
+        task = bar.add_task(plain(title), total=total)
+        yield lambda: bar.advance(task)

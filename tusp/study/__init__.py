@@ -1,0 +1,1 @@
+"""Many scenarios at once: the generator, experiments and capacity."""
