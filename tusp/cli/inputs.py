@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from tusp.formats import read_plan, read_scenario, read_yard
 from tusp.formats.files import require_writable
@@ -46,3 +47,11 @@ def require_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None])
             raise TuspError(f"{path} is also {taken[real]}; choose another name to write to")
         require_writable(path)
         taken[real] = "another output"
+
+
+def make_folder(path: str | Path) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise TuspError(f"{path}: cannot make this folder: {error.strerror}") from None
+    return Path(path)

@@ -1,0 +1,187 @@
+"""Seeded random scenarios for any yard."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+from statistics import median_low
+from typing import Literal
+
+from tusp.model.clock import HOUR, MINUTE, metres
+from tusp.model.errors import TuspError
+from tusp.model.scenario import Arrival, Departure, Scenario, Task, Timing, Unit, UnitType, Want
+from tusp.model.yard import Port, Yard
+from tusp.study.gates import Access, find_access
+
+Mix = tuple[tuple[UnitType, float], ...]  # each type with its weight
+Train = tuple[Unit, ...]
+
+# Dutch multiple units, with the lengths and times of the public Robust-Rail scenarios.
+FLEET = (
+    UnitType("SLT-4", 69_360, 120, 64, electric=True),
+    UnitType("SLT-6", 100_540, 120, 90, electric=True),
+    UnitType("VIRM-4", 108_560, 280, 100, electric=True),
+    UnitType("VIRM-6", 162_060, 280, 144, electric=True),
+)
+STARTS = {"night": 20 * HOUR, "mixed": 6 * HOUR}
+DEFAULT_GAP = 8 * MINUTE
+DEFAULT_TASK_SECONDS = 15 * MINUTE
+PARKING_STAY = 40 * MINUTE
+WORKING_STAYS = {"night": 3 * HOUR, "mixed": 90 * MINUTE}  # with tasks or coupled trains
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What to generate. Whatever is left empty is chosen to suit the yard."""
+
+    units: int = 8
+    mix: Mix = ()
+    order: Literal["fifo", "lifo", "random"] = "random"
+    pattern: Literal["night", "mixed"] = "night"  # at night, all arrive before any leaves
+    gap: tuple[int, int] | None = None  # least and most seconds between two trains at the gates
+    stay: int | None = None  # least seconds from a unit's arrival to its departure
+    task_share: float = 0.0  # of units; each of those needs one of `tasks`
+    tasks: tuple[Task, ...] = ()
+    coupled_share: float = 0.0  # of trains; each of those has two units
+    gate: Port | None = None
+    exit_gate: Port | None = None
+    timing: Timing = "step"
+
+
+def generate(yard: Yard, traffic: Traffic, seed: int) -> Scenario:
+    """Return a scenario in which every unit arrives and leaves. It need not have a plan."""
+    access = find_access(yard, traffic.timing, traffic.gate, traffic.exit_gate)
+    draw = _Draw(yard, traffic, access, random.Random(f"{seed} {traffic.units}"))
+    coming = draw.arriving_trains()[::-1]
+    present: list[tuple[int, Train]] = []  # with the time from which each may leave
+    arrivals: list[Arrival] = []
+    departures: list[Departure] = []
+    now = start = STARTS[traffic.pattern]
+    while coming or present:
+        now += draw.gap()
+        may_leave = traffic.pattern == "mixed" and present and present[0][0] <= now
+        if coming and not (may_leave and draw.random.random() < 0.5):
+            arrivals.append(Arrival(f"A{len(arrivals) + 1}", now, coming.pop(), access.entry))
+            present.append((now + draw.stay, arrivals[-1].units))
+        else:
+            now = max(now, present[-1 if traffic.pattern == "night" else 0][0])
+            wants = tuple(Want(unit.type) for unit in draw.leaving_train(present, now))
+            departures.append(Departure(f"D{len(departures) + 1}", now, wants, access.exit))
+    return Scenario(
+        name=f"{traffic.units} units, {traffic.pattern}, {traffic.order} order, seed {seed}",
+        start=start,
+        end=now + draw.gap(),
+        types=tuple(kind for kind, _ in draw.mix),
+        arrivals=tuple(arrivals),
+        departures=tuple(departures),
+        timing=traffic.timing,
+    )
+
+
+def instance_name(units: int, seed: int) -> str:
+    return f"u{units:02}-s{seed}"
+
+
+class _Draw:
+    """The random choices, within what the yard can take."""
+
+    def __init__(self, yard: Yard, traffic: Traffic, access: Access, source: random.Random) -> None:
+        self.traffic, self.random = traffic, source
+        gates = [yard.by_name[gate.part] for gate in (access.entry, access.exit)]
+        self.longest = min(*(g.length for g in gates), max(p.length for p in access.parking))
+        self.can_recouple = any(part.reverse for part in access.parking)
+        self.mix = _mix(traffic, self.longest, all(part.wired for part in access.trips))
+        self.tasks = _tasks(yard, traffic, access) if traffic.task_share else ()
+        trips = [access.trips[part] for part in access.parking]
+        least = max(DEFAULT_GAP, _whole_minutes(median_low(trips)))
+        self.gaps = traffic.gap or (least, 2 * least)
+        works = traffic.task_share or traffic.coupled_share
+        usual = WORKING_STAYS[traffic.pattern] if works else PARKING_STAY
+        needed = 2 * max(trips) + 2 * max((task.seconds for task in self.tasks), default=0)
+        self.stay = max(usual, _whole_minutes(needed)) if traffic.stay is None else traffic.stay
+        if traffic.coupled_share and not any(self._couples(t, t) for t, _ in self.mix):
+            raise TuspError(
+                f"no two units can be coupled here: the longest train is {metres(self.longest)}"
+            )
+
+    def gap(self) -> int:
+        least, most = self.gaps
+        grain = MINUTE if least % MINUTE == most % MINUTE == 0 else 1
+        return self.random.randrange(least, most + 1, grain)
+
+    def arriving_trains(self) -> list[Train]:
+        count = self.traffic.units
+        serviced = set(self.random.sample(range(count), round(self.traffic.task_share * count)))
+        trains: list[Train] = []
+        made = 0
+        while made < count:
+            types = self._types(coupled=made + 1 < count and self._is_coupled())
+            units = []
+            for place, kind in enumerate(types, 1):
+                name = f"A{len(trains) + 1}" + (f"/{place}" if len(types) > 1 else "")
+                tasks = (self.random.choice(self.tasks),) if made in serviced else ()
+                units.append(Unit(name, kind, tasks))
+                made += 1
+            trains.append(tuple(units))
+        return trains
+
+    def leaving_train(self, present: list[tuple[int, Train]], now: int) -> Train:
+        """Take a train out of those that have stayed long enough."""
+        ready = [index for index, (since, _) in enumerate(present) if since <= now]
+        if self.traffic.order != "random":
+            return present.pop(ready[0 if self.traffic.order == "fifo" else -1])[1]
+        if not self.can_recouple:
+            return present.pop(self.random.choice(ready))[1]
+        units = [unit for index in ready for unit in present[index][1]]
+        head = units.pop(self.random.randrange(len(units)))
+        partners = [unit for unit in units if self._couples(head.type, unit.type)]
+        train = (head, self.random.choice(partners)) if partners and self._is_coupled() else (head,)
+        gone = {unit.name for unit in train}
+        left = ((since, tuple(u for u in old if u.name not in gone)) for since, old in present)
+        present[:] = [(since, rest) for since, rest in left if rest]
+        return train
+
+    def _types(self, coupled: bool) -> list[UnitType]:
+        if not coupled:
+            return [self._pick(self.mix)]
+        heads = (each for each in self.mix if any(self._couples(each[0], t) for t, _ in self.mix))
+        head = self._pick(tuple(heads))
+        return [head, self._pick(tuple(each for each in self.mix if self._couples(head, each[0])))]
+
+    def _pick(self, mix: Mix) -> UnitType:
+        return self.random.choices([kind for kind, _ in mix], [weight for _, weight in mix])[0]
+
+    def _is_coupled(self) -> bool:
+        return self.random.random() < self.traffic.coupled_share
+
+    def _couples(self, one: UnitType, other: UnitType) -> bool:
+        """Units couple within a family, as SLT-4 does with SLT-6, if the train fits the yard."""
+        families = {kind.name.rsplit("-", 1)[0] for kind in (one, other)}
+        return len(families) == 1 and one.length + other.length <= self.longest
+
+
+def _mix(traffic: Traffic, longest: int, wired: bool) -> Mix:
+    for kind, _ in traffic.mix:
+        if kind.length > longest:
+            raise TuspError(
+                f"{kind.name} is {metres(kind.length)} long, but the longest train that can "
+                f"come in, park and leave is {metres(longest)}"
+            )
+    if traffic.mix:
+        return traffic.mix
+    fitting = [replace(kind, electric=wired) for kind in FLEET if kind.length <= longest]
+    return tuple((kind, 1.0) for kind in fitting or [UnitType("unit", longest)])
+
+
+def _tasks(yard: Yard, traffic: Traffic, access: Access) -> tuple[Task, ...]:
+    reached = {part.name for part in access.trips}
+    offered = sorted({t for f in yard.facilities if reached & set(f.tracks) for t in f.tasks})
+    if not offered:
+        raise TuspError("tasks need a facility, and trains can reach none in this yard")
+    for task in traffic.tasks:
+        if task.name not in offered:
+            raise TuspError(f"no facility offers {task.name}; there are {', '.join(offered)}")
+    return traffic.tasks or tuple(Task(name, DEFAULT_TASK_SECONDS) for name in offered)
+
+
+def _whole_minutes(seconds: int) -> int:
+    return math.ceil(seconds / MINUTE) * MINUTE
