@@ -1,0 +1,71 @@
+"""From the paths of a node without conflicts to a plan."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from tusp.cbs.conflicts import RANK
+from tusp.cbs.paths import DEPARTURE, END, STATES, Node
+from tusp.cbs.state import time_and_heading
+from tusp.cbs.tree import Tree
+from tusp.model.plan import Action, Plan
+from tusp.model.scenario import Scenario
+from tusp.model.yard import ENDS, End, Port, Yard, other_end
+
+
+class Place(NamedTuple):
+    second: int
+    part: str
+    facing: End
+
+
+def build_plan(yard: Yard, scenario: Scenario, tree: Tree, node: Node) -> Plan:
+    tree.score(node)  # for each train's rank in the queue that it departs from
+    arrivals = [
+        Action("arrive", time, time, (each.units[0].name,), each.gate.part, train=each.name)
+        for each in scenario.arrivals
+        for time in [scenario.round_up(each.time)]
+    ]
+    departures, shunting = [], list[Action]()
+    for train, (unit, path) in enumerate(zip(scenario.units, node.tolist(), strict=True)):
+        places = _places(yard, scenario, tree, path)
+        shunting += _shunting(yard, unit, places)
+        second, track, facing = places[-1]
+        name = scenario.departures[tree.store[path + DEPARTURE]].name
+        from_exit = tree.sweep.trains[train, RANK] * (1 if facing == "a" else -1)
+        departures.append((from_exit, Action("depart", second, second, (unit,), track, train=name)))
+    outermost_first = [action for _, action in sorted(departures, key=lambda pair: pair[0])]
+    actions = arrivals + outermost_first + shunting
+    return Plan("step", tuple(sorted(actions, key=lambda action: action.start)))
+
+
+def _places(yard: Yard, scenario: Scenario, tree: Tree, path: int) -> list[Place]:
+    states = tree.store[path + STATES : tree.store[path + END]].tolist()
+    return [
+        Place(
+            tree.instance.first_second + time * scenario.step,
+            yard.parts[tree.instance.graph.part_of[heading]].name,
+            ENDS[heading % 2],
+        )
+        for time, heading in map(time_and_heading, states)
+    ]
+
+
+def _shunting(yard: Yard, unit: str, places: list[Place]) -> Iterator[Action]:
+    """Yield the moves and reversals. Waiting and CBSL's sliding are not actions."""
+    for moving, group in groupby(pairwise(places), lambda hop: hop[0].part != hop[1].part):
+        hops = list(group)
+        if moving:
+            start, (before, last) = hops[0][0], hops[-1]
+            route = (start.part, *(place.part for _, place in hops))
+            enters = other_end(last.facing) if _is_balloon(yard, before, last.part) else None
+            yield Action("move", start.second, last.second, (unit,), route=route, enters=enters)
+        else:
+            for before, after in hops:
+                if before.facing != after.facing:
+                    yield Action("reverse", before.second, after.second, (unit,), before.part)
+
+
+def _is_balloon(yard: Yard, before: Place, track: str) -> bool:
+    ahead = yard.by_name[before.part].side(before.facing)
+    return all(Port(track, end) in ahead for end in ENDS)

@@ -1,0 +1,31 @@
+"""Which scenarios fit the thesis's model."""
+
+from collections import Counter
+
+from tusp.model.scenario import Scenario
+from tusp.model.yard import Yard
+
+
+def outside_model(yard: Yard, scenario: Scenario) -> str | None:
+    """Name the first feature that CBS cannot plan, or return None. Every yard will do."""
+    if scenario.timing != "step":
+        return "route timing"
+    sizes = [(train.name, len(train.units)) for train in scenario.stands]
+    sizes += [(train.name, len(train.units)) for train in scenario.arrivals]
+    sizes += [(train.name, len(train.wants)) for train in scenario.departures]
+    for name, size in sizes:
+        if size != 1:
+            return f"coupled trains ({name} has {size} units)"
+    for unit in scenario.units.values():
+        for task in unit.tasks:
+            if not task.optional:
+                return f"service tasks ({unit.name} needs {task.name})"
+    if scenario.keeps:
+        return f"trains that are kept on the yard ({scenario.keeps[0].name})"
+    come = Counter(unit.type.name for unit in scenario.units.values())
+    leave = Counter(departure.wants[0].type.name for departure in scenario.departures)
+    for name in come | leave:
+        if come[name] != leave[name]:
+            feature = "units that stay on" if come[name] > leave[name] else "missing units"
+            return f"{feature} ({name}: {come[name]} on the yard, {leave[name]} to depart)"
+    return None
