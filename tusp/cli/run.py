@@ -77,8 +77,6 @@ def run(args: argparse.Namespace) -> int:
         from tusp.formats.robust_rail import require_exportable
 
         require_exportable(scenario)
-    if args.improve and args.algorithm not in ("auto", "beam", "exact"):
-        tell(f"warning: {args.algorithm} stops at its first plan, so --improve has no effect")
     with search_progress() as progress:
         result = solve(
             yard,

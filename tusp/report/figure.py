@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tusp.formats.files import write_atomically
+from tusp.formats.problems import printable
 from tusp.model.errors import TuspError
-from tusp.report.terminal import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +31,7 @@ def new_figure(width: float = 8, height: float = 4.5) -> "Figure":
 
 def label(text: str) -> str:
     """Return a name as matplotlib will show it unchanged, not as a formula."""
-    return plain(text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def save_figure(figure: "Figure", path: str | Path) -> None:

@@ -7,8 +7,9 @@ from contextlib import ExitStack, contextmanager
 
 from rich.text import Text
 
+from tusp.formats.problems import printable
 from tusp.model.result import Progress
-from tusp.report.terminal import console, plain, tell
+from tusp.report.terminal import console, tell
 
 Figures = Mapping[str, int | float | str]
 
@@ -42,7 +43,7 @@ class _Line:
 
     def __rich__(self) -> Text:
         elapsed = time.monotonic() - self.began
-        return Text(f"{elapsed:5.1f} s  {plain(self.text)}", no_wrap=True, overflow="ellipsis")
+        return Text(f"{elapsed:5.1f} s  {printable(self.text)}", no_wrap=True, overflow="ellipsis")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Writing to the terminal. Whatever passes through here stays text, never markup or an escape."""
 
-import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,14 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-# Control characters, line separators, overrides of the writing direction and lone surrogates.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+from tusp.formats.problems import printable
+
 _PIPE_WIDTH = 1000  # a file or a pipe gets whole lines
-
-
-def plain(text: str) -> str:
-    """Return one line with every character that could steer a terminal spelt out."""
-    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text.replace("\t", " "))
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -31,7 +25,7 @@ def tell(text: str, style: str = "") -> None:
 
 
 def _write(target: Console, text: str, style: str) -> None:
-    target.print(Text("\n".join(map(plain, text.split("\n"))), style), soft_wrap=True)
+    target.print(Text("\n".join(map(printable, text.split("\n"))), style), soft_wrap=True)
 
 
 def table(
@@ -41,10 +35,10 @@ def table(
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for number, header in enumerate(headers):
         grid.add_column(
-            Text(plain(header)), justify="right" if number in right else "left", overflow="fold"
+            Text(printable(header)), justify="right" if number in right else "left", overflow="fold"
         )
     for row in rows:
-        grid.add_row(*(Text(plain(cell)) for cell in row))
+        grid.add_row(*(Text(printable(cell)) for cell in row))
     say()
     if title:
         say(title, "bold")
@@ -86,5 +80,5 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
         redirect_stdout=False,
         disable=not sys.stderr.isatty(),
     ) as bar:
-        task = bar.add_task(plain(title), total=total)
+        task = bar.add_task(printable(title), total=total)
         yield lambda: bar.advance(task)
