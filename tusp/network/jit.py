@@ -26,18 +26,33 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. Without a Python wrapper it compiles faster."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile_once(_compile(function, no_cpython_wrapper=True))
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into its callers, so that passing it arrays costs nothing."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile_once(_compile(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def _compile(function: Function, **options: bool) -> Function:
     # Without Numba's runtime there are no reference counts, and allocating is a compile error.
     jit = numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options)
     return cast(Function, jit(function))
+
+
+def _compile_once(function: Function) -> Function:
+    """Widen scalar arguments, or Numba compiles anew for each constant and each integer width."""
+    dispatcher: Any = function
+    resolve = dispatcher.get_call_template
+
+    def widened(argument: Any) -> Any:
+        plain = numba.types.unliteral(argument)
+        if isinstance(plain, numba.types.Integer) and plain.bitwidth < 64:
+            return numba.int64
+        return numba.float64 if isinstance(plain, numba.types.Float) else plain
+
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
+    return function
 
 
 def is_cached(package: Path) -> bool:
