@@ -1,0 +1,127 @@
+"""Why a line does not parse, in a planner's words."""
+
+import re
+
+from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from tusp.formats.problems import did_you_mean, one_of, shown
+
+_LINE_END = "$END"
+_VALUES = {
+    "NAME": "a name",
+    "UNIT_NAME": "a unit's name",
+    "END": "an end, 'a' or 'b'",
+    "INTEGER": "a whole number",
+    "LENGTH": "a length such as 480m",
+    "DURATION": "a duration such as 10min or 90s",
+    "TIME": "a time such as 22:05",
+    "PERIOD": "a period such as 22:00-06:00",
+}
+_MARKS = {"COLON": "':'", "COMMA": "','", "VBAR": "'|'", "PLUS": "'+'", "DOT": "'.'"}
+_KEYWORD = re.compile(r"\(\?i:([a-z\\-]+)\)")
+_PIECE = re.compile(r"[^\s#]+")
+_WORD = re.compile(r"[-+]?\d[\d.,:]*\d[\w-]*|[\w-]+|\S")
+_NUMBER = re.compile(r"(-?)(\d+(?:[.,]\d+)*)\s*([^\W\d]*)")
+_QUOTES = '"“”„‟'
+
+EXAMPLES = {
+    "yard": 'yard "Example"',
+    "pace": "pace track 60s switch 30s",
+    "track": "track 52: 480m park reverse",
+    "bumper": "bumper b54: 54 |",
+    "switch": "switch 1: gate | 52, 53",
+    "english": "english 3: 52, 53 | 54, 55",
+    "crossing": "crossing X: p, q | r, s",
+    "link": "link p | q",
+    "facility": "facility platform: clean on 52, 53 capacity 2 open 22:00-06:00",
+    "ids": "ids 0: 51b, 52, 53",
+    "scenario": 'scenario "Tuesday night"',
+    "timing": "timing step 2min",
+    "start": "start 18:00",
+    "end": "end 09:00",
+    "gate": "gate 906a.a",
+    "type": "type SLT-4: 69.36m reverse 120s+64s split 2min combine 3min electric",
+    "stand": "stand S1: SLT-4 on 52 facing b",
+    "arrive": "arrive 22:20 A2: SLT-4 as 2401 needs clean 10min + SLT-6",
+    "depart": "depart 05:40 D1: SLT-6 + SLT-4",
+    "keep": "keep K1: SLT-4 on 53",
+    "close": "close 53 01:00-03:00",
+    "trains": 'trains "tuesday.csv"',
+}
+
+
+def explain(parser: Lark, text: str) -> tuple[str, int]:
+    """Return the cause of a syntax error, and its offset in the line."""
+    offset, expected, last = _first_misfit(parser, text)
+    keywords = [word for name in sorted(expected) if (word := _keyword(parser, name))]
+    rest = text[offset:]
+    match = None if rest.lstrip()[:1] == "#" else _WORD.match(rest)
+    word = match[0] if match else ""
+    if not last:
+        hint = did_you_mean(word, keywords) or f"; a line begins with {one_of(keywords)}"
+        return f"unknown statement {shown(word)}{hint}", offset
+    if cause := _known_slip(rest, word, expected):
+        return cause, offset
+    choices = [_VALUES[name] for name in _VALUES if name in expected]
+    choices += [_MARKS[name] for name in _MARKS if name in expected and name != "DOT"]
+    choices += map(shown, keywords)
+    choices += ["the end of the line"] * (_LINE_END in expected)
+    found = f"found {shown(word)}" if word else "the line ends"
+    hint = did_you_mean(word, keywords) if len(word) > 1 else ""
+    if not hint and last == "NAME" and word and word not in ":,|+" and not rest[0].isalnum():
+        hint = "; a name with such a sign in it goes in double quotes"
+    if not hint and last == "NAME" and re.match(r"[\w-]+\s*:(?!\d)", rest):
+        hint = "; a name with a space in it goes in double quotes"
+    if not hint and (first := re.search(r"\w+", text)) and first[0].lower() in EXAMPLES:
+        hint = f"; such a line reads: {EXAMPLES[first[0].lower()]}"
+    return f"expected {one_of(choices)}, but {found}{hint}", offset
+
+
+def _first_misfit(parser: Lark, text: str) -> tuple[int, set[str], str]:
+    """Return where parsing stops, what could have come there, and the kind of the last word."""
+    session = parser.parse_interactive(text)
+    offset, last = 0, ""
+    try:
+        for token in session.lexer_thread.lex(session.parser_state):
+            if token.type not in session.choices():
+                break
+            session.feed_token(token)
+            offset, last = token.end_pos, token.type
+    except (UnexpectedCharacters, UnexpectedToken, UnexpectedInput):
+        # A word that was refused may have closed rules that the right one would have extended.
+        session = parser.parse_interactive(text[:offset])
+        session.exhaust_lexer()
+    following = _PIECE.search(text, offset) if text[offset:].lstrip()[:1] != "#" else None
+    return following.start() if following else offset, session.accepts(), last
+
+
+def _keyword(parser: Lark, terminal: str) -> str:
+    if terminal in _VALUES or terminal in _MARKS or terminal == _LINE_END:
+        return ""
+    match = _KEYWORD.match(parser.get_terminal(terminal).pattern.value)
+    return match[1].replace("\\", "") if match else ""
+
+
+def _known_slip(rest: str, word: str, expected: set[str]) -> str:
+    if word and word in _QUOTES and not any(quote in rest[1:] for quote in _QUOTES):
+        return "this quote is never closed"
+    if word in ("'", "\u2018", "\u2019") and "NAME" in expected:
+        return "a name goes in double quotes, not single ones"
+    if word == ";" or rest.startswith("//"):
+        return f"{shown(word)} has no meaning here: a list takes ',' and a comment begins with '#'"
+    number = _NUMBER.match(rest)
+    if not number or not expected & {"LENGTH", "DURATION"} or ":" in word:
+        return ""
+    sign, figure, unit = number.groups()
+    what, units = (
+        ("length", ("m", "km")) if "LENGTH" in expected else ("duration", ("min", "s", "h"))
+    )
+    if sign:
+        return f"a {what} cannot be negative"
+    if len(re.findall("[.,]", figure)) > 1:
+        return f"write {shown(figure)} without a thousands separator"
+    if unit.lower() in units:
+        return ""
+    return (
+        f"the {what} {shown(figure)} needs a unit: write {one_of(figure[:20] + u for u in units)}"
+    )

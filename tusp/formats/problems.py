@@ -1,0 +1,47 @@
+"""Reporting what is wrong with a file, safely and in a planner's words."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from tusp.model.errors import InputError, Problem
+
+_WIDEST_SOURCE = 200
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Replace, one for one, the characters that would steer a terminal."""
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\t", " "))
+
+
+def shown(text: str) -> str:
+    """Quote a piece of the input for a message."""
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def problem(
+    message: str, file: str = "", line: int = 0, column: int = 0, source: str = ""
+) -> Problem:
+    if len(source) > _WIDEST_SOURCE:
+        source = source[:_WIDEST_SOURCE] + "..." if column <= _WIDEST_SOURCE else ""
+    return Problem(printable(message), printable(file), line, column, printable(source.rstrip()))
+
+
+def refusal(message: str, file: str = "", line: int = 0) -> InputError:
+    return InputError([problem(message, file, line)])
+
+
+def did_you_mean(word: str, names: Iterable[str]) -> str:
+    """Return `; did you mean 'x'?` for the nearest name, or nothing if none is near."""
+    folded = {name.casefold(): name for name in names}
+    word = word.casefold()
+    # Short names have too few letters in common to rank; one slip of the finger is near enough.
+    near = difflib.get_close_matches(word, folded, n=1, cutoff=0.5 if len(word) <= 2 else 0.6)
+    return f"; did you mean {shown(folded[near[0]])}?" if near else ""
+
+
+def one_of(choices: Iterable[str]) -> str:
+    """Return `a, b or c`."""
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last

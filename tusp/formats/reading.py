@@ -1,0 +1,135 @@
+"""Opening a file of any supported format as the yard, scenario or plan that it holds."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, Literal
+
+from tusp.formats import limits, robust_rail
+from tusp.formats.files import PathLike, locate, read_text, tidy
+from tusp.formats.json_source import JsonSource, load_json
+from tusp.formats.kinds import LINES_SAMPLED, Kind, find_header, kind_of_statements
+from tusp.formats.plan_file import is_plan_document, read_plan_document
+from tusp.formats.problems import refusal
+from tusp.model.plan import Plan
+from tusp.model.scenario import Scenario
+from tusp.model.yard import Yard
+
+Format = Literal["text", "csv", "tusp-plan", "robust-rail"]
+
+_SUFFIXES: dict[str, Kind] = {".yard": "yard", ".scn": "scenario"}
+_ROBUST_RAIL: dict[str | None, Kind] = {"location": "yard", "scenario": "scenario", "plan": "plan"}
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file whose format is known, but that is not yet read into the model."""
+
+    file: str
+    text: str
+    format: Format
+    kind: Kind | None  # None if nothing in it tells
+    document: Any = None
+
+    def yard(self) -> Yard:
+        self._require("yard")
+        if self.format == "text":
+            from tusp.formats.language.read_yard import yard_from_text
+
+            yard = yard_from_text(self.text, self.file)
+        else:
+            yard = robust_rail.read_location(self.document, self.file, self.text)
+        return limits.check_yard(yard, self.file)
+
+    def scenario(self, yard: Yard) -> Scenario:
+        self._require("scenario")
+        if self.format == "robust-rail":
+            scenario = robust_rail.read_scenario(self.document, yard, self.file, self.text)
+        else:
+            from tusp.formats.language.read_scenario import scenario_from_table, scenario_from_text
+
+            read = scenario_from_table if self.format == "csv" else scenario_from_text
+            scenario = read(self.text, yard, self.file)
+        return limits.check_scenario(scenario, self.file)
+
+    def plan(self, yard: Yard, scenario: Scenario) -> Plan:
+        if self.format != "robust-rail":
+            return self.own_plan()
+        self._require("plan")
+        return robust_rail.read_plan(self.document, yard, scenario, self.file, self.text)
+
+    def own_plan(self) -> Plan:
+        """Read tusp's own plan file, which needs no yard or scenario."""
+        self._require("plan")
+        if self.format != "tusp-plan":
+            message = "a plan is read from JSON, as `tusp run -o PLAN.json` writes it"
+            raise refusal(message, self.file)
+        return read_plan_document(self.document, JsonSource(self.text, self.file))
+
+    def _require(self, kind: Kind) -> None:
+        if self.kind not in (kind, None):
+            message = f"this is a {self.kind}, not a {kind}; the order is yard, scenario, plan"
+            raise refusal(message, self.file)
+        if self.format == "csv" and kind == "yard":
+            raise refusal("a yard cannot be read from CSV; write it as a .yard file", self.file)
+
+
+def open_input(path: PathLike) -> Input:
+    """Read a file, or the bundled example of that name, and tell what it is."""
+    file = str(path)
+    return identify(read_text(locate(path)), file)
+
+
+def identify(text: str, file: str) -> Input:
+    suffix, first = PurePath(file).suffix.lower(), text.lstrip()[:1]
+    if not first:
+        raise refusal("the file is empty", file)
+    header = None if first == "{" else find_header(text[:1_000_000].split("\n", LINES_SAMPLED))
+    if header:
+        return Input(file, text, "csv", "plan" if "route" in header.titles else "scenario")
+    if first in "{[":
+        return _json(text, file)
+    if suffix in (".csv", ".tsv"):
+        return Input(file, text, "csv", None)
+    kind = kind_of_statements(text)
+    if kind is None and suffix == ".json":
+        return _json(text, file)
+    return Input(file, text, "text", kind or _SUFFIXES.get(suffix))
+
+
+def _json(text: str, file: str) -> Input:
+    document, source = load_json(text, file)
+    if isinstance(document, dict):
+        if is_plan_document(document):
+            return Input(file, source.text, "tusp-plan", "plan", document)
+        if kind := _ROBUST_RAIL.get(robust_rail.kind_of(document)):
+            return Input(file, source.text, "robust-rail", kind, document)
+    raise refusal(
+        "this JSON is no Robust-Rail location (with 'trackParts') or scenario (with 'in' and "
+        "'out'), and no plan (with 'actions')",
+        file,
+    )
+
+
+def read_yard(path: PathLike) -> Yard:
+    """Read a `.yard` file or a Robust-Rail location. Raises InputError."""
+    return open_input(path).yard()
+
+
+def read_scenario(path: PathLike, yard: Yard) -> Scenario:
+    """Read a `.scn` file, a CSV timetable or a Robust-Rail scenario. Raises InputError."""
+    return open_input(path).scenario(yard)
+
+
+def read_plan(path: PathLike, yard: Yard, scenario: Scenario) -> Plan:
+    """Read a plan file or a Robust-Rail plan, without checking it. Raises InputError."""
+    return open_input(path).plan(yard, scenario)
+
+
+def parse_yard(text: str, file: str = "") -> Yard:
+    """Read a yard from a string; `file` names it in messages."""
+    return identify(tidy(text), file).yard()
+
+
+def parse_scenario(text: str, yard: Yard, file: str = "") -> Scenario:
+    """Read a scenario from a string; `file` names it in messages."""
+    return identify(tidy(text), file).scenario(yard)

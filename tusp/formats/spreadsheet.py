@@ -1,0 +1,67 @@
+"""Writing CSV that a spreadsheet opens as plain text and never runs."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from tusp.formats.problems import printable
+from tusp.model.clock import HOUR, MINUTE
+from tusp.model.plan import Action, Plan
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # noqa: RUF001
+_PLAN_COLUMNS = (
+    *("start", "end", "seconds", "action", "units", "track", "to", "route"),
+    *("train", "task", "facility", "front", "rear"),
+)
+
+
+def safe_cell(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would take for a formula."""
+    risky = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r"))
+    return "'" * risky + printable(text)
+
+
+def plain_cell(text: str) -> str:
+    """Undo `safe_cell`."""
+    return text[1:] if text[:1] == "'" and safe_cell(text[1:]) == text else text
+
+
+def csv_text(rows: Iterable[Sequence[str]]) -> str:
+    cells = [[safe_cell(cell) for cell in row] for row in rows]
+    # Where the list separator is a semicolon, an unquoted one would begin a new cell.
+    has_semicolon = any(";" in cell for row in cells for cell in row)
+    stream = io.StringIO()
+    quoting = csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
+    csv.writer(stream, lineterminator="\n", quoting=quoting).writerows(cells)
+    text = stream.getvalue()
+    return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
+
+
+def plan_csv(plan: Plan) -> str:
+    """Return a plan as a table with one action in each row."""
+    return csv_text([_PLAN_COLUMNS, *map(_plan_row, plan.actions)])
+
+
+def _plan_row(action: Action) -> list[str]:
+    origin, *_, destination = action.route if len(action.route) > 1 else (action.track, "")
+    front, rear = action.parts or ((), ())
+    return [
+        _elapsed(action.start),
+        _elapsed(action.end),
+        str(action.end - action.start),
+        action.kind,
+        " + ".join(action.units),
+        origin,
+        f"{destination}.{action.enters}" if action.enters else destination,
+        " > ".join(action.route),
+        action.train,
+        action.task,
+        action.facility,
+        " + ".join(front),
+        " + ".join(rear),
+    ]
+
+
+def _elapsed(seconds: int) -> str:
+    """Hours pass 24, so that a spreadsheet sorts and subtracts times across midnight."""
+    return f"{seconds // HOUR:02}:{seconds % HOUR // MINUTE:02}:{seconds % MINUTE:02}"
