@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Protocol
 
 from tusp.cbs.scope import outside_model
 from tusp.cbs.variants import VARIANTS, Variant
@@ -24,7 +24,10 @@ ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
 DEFAULT_TIME_LIMIT = 60.0
 
 # `auto` gives CBSQD a budget of nodes, not of seconds, so that it picks the same plan every time.
-CBS_NODES = 600
+# A node's cost grows with the units, and with the states (parts times steps) of a path search.
+CBS_UNITS = 16  # with more, it has no real chance
+CBS_NODES_TIMES_UNITS = 10_000
+CBS_USUAL_STATES = 50_000
 EXACT_UNITS = 8  # `auto` tries the exhaustive search on no more units than this
 
 
@@ -76,8 +79,8 @@ def available_cores() -> int:
 
 
 def _auto(run: "_Run") -> None:
-    if outside_model(run.yard, run.scenario) is None:
-        run.attempt("cbsqd", replace(run.remaining(), improve_seconds=0, nodes=CBS_NODES))
+    if nodes := _cbs_budget(run.yard, run.scenario):
+        run.attempt("cbsqd", replace(run.remaining(), improve_seconds=0, nodes=nodes))
     if run.best is not None and run.best.plan is not None and run.limits.improve_seconds:
         # The beam starts afresh, so its own first plan comes out of the time for improving.
         tenth = run.limits.improve_seconds / 10
@@ -88,6 +91,17 @@ def _auto(run: "_Run") -> None:
         run.attempt("exact", run.remaining())
     if run.best is None and run.refusal is not None:
         raise run.refusal
+
+
+def _cbs_budget(yard: Yard, scenario: Scenario) -> int:
+    """Return the nodes that CBSQD gets through in a moment, or 0 if it is not worth a try."""
+    units = max(1, len(scenario.units))
+    if units > CBS_UNITS or outside_model(yard, scenario) is not None:
+        return 0
+    last = max((departure.time for departure in scenario.departures), default=scenario.start)
+    states = len(yard.parts) * (last - scenario.start) // scenario.step
+    nodes = CBS_NODES_TIMES_UNITS * CBS_USUAL_STATES // (units * max(states, CBS_USUAL_STATES))
+    return nodes if nodes > units else 0
 
 
 @dataclass
@@ -130,7 +144,10 @@ class _Run:
         name = name_of(algorithm)
         is_cbs = algorithm not in ("beam", "exact")
         if is_cbs and (feature := outside_model(self.yard, self.scenario)) is not None:
-            raise UnsupportedError(f"{name} cannot plan this scenario: {feature}")
+            raise UnsupportedError(
+                f"{name} cannot plan this scenario: the thesis's model has no {feature}. "
+                "The algorithms auto and beam can."
+            )
         module = self._load("cbs" if is_cbs else name, name)
         self.stats["tried"].append(name)
         options = {"variant": algorithm} if is_cbs else {}
@@ -175,7 +192,8 @@ class _Run:
     def _keep(self, result: Result) -> None:
         best = self.best
         if result.plan is not None and "lower_bound" in result.stats:
-            self.stats["lower_bound"] = result.stats["lower_bound"]
+            bounds = result.stats["lower_bound"], self.stats.get("lower_bound", 0)
+            self.stats["lower_bound"] = max(bounds)
         if best is not None and best.plan is not None:
             if result.plan is not None and _price(result.plan) < _price(best.plan):
                 self.best = result
@@ -185,13 +203,22 @@ class _Run:
     def result(self, algorithm: str | Variant) -> Result:
         best = self.best or Result("unknown", name_of(algorithm), self.scenario.timing)
         own = {**self.stats, "search_seconds": self.search_seconds, "seed": self.limits.seed}
-        return replace(best, stats={**best.stats, **own}, interrupted=self.interrupted)
+        stats = {
+            name: round(value, 6) if isinstance(value, float) else value
+            for name, value in {**best.stats, **own}.items()
+        }
+        return replace(best, stats=stats, interrupted=self.interrupted)
 
 
 _warm: set[str] = set()  # the packages whose kernels this process has loaded
 
 
-def name_of(algorithm: str | Variant) -> str:
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+def name_of(algorithm: str | _Named) -> str:
     return algorithm if isinstance(algorithm, str) else algorithm.name
 
 

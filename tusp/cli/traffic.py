@@ -15,6 +15,11 @@ from tusp.study.gates import open_ends
 from tusp.study.generate import DEFAULT_TASK_SECONDS, FLEET, Mix, Traffic
 
 MAX_UNITS = 2000
+# Those that mean nothing for a scenario from a file, which leaves only --timing.
+TRAFFIC_OPTIONS = (
+    *("mix", "fleet", "order", "traffic", "gap", "stay"),
+    *("task_share", "task", "coupled_share", "gate", "exit_gate"),
+)
 
 
 def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:

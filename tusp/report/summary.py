@@ -89,7 +89,13 @@ def _show_timetable(rows: list[list[str]]) -> None:
 
 def _show_held_arrivals(plan: Plan) -> None:
     rows = [
-        (each.train, each.track, clock(each.start), clock(each.end), duration(each.end - each.start))
+        (
+            each.train,
+            each.track,
+            clock(each.start),
+            clock(each.end),
+            duration(each.end - each.start),
+        )
         for each in plan.actions
         if each.kind == "arrive" and each.end > each.start
     ]

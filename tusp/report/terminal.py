@@ -42,7 +42,10 @@ def table(
     say()
     if title:
         say(title, "bold")
-    console().print(grid)
+    target = console()
+    with target.capture() as drawn:
+        target.print(grid)
+    print(*(line.rstrip() for line in drawn.get().splitlines()), sep="\n")
 
 
 class _Console(Console):

@@ -16,7 +16,7 @@ from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.result import Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
-from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, require_algorithm, solve
+from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, name_of, require_algorithm, solve
 
 _STATS = (
     *("search_seconds", "proof_seconds", "nodes", "depth"),
@@ -42,10 +42,6 @@ class Case:
     algorithm: str | OwnVariant = "auto"
     seed: int = 0
     time_limit: float = DEFAULT_TIME_LIMIT
-
-    @property
-    def algorithm_name(self) -> str:
-        return self.algorithm if isinstance(self.algorithm, str) else self.algorithm.name
 
     @cached_property
     def key(self) -> str:
@@ -143,7 +139,7 @@ def _record(case: Case, **outcome: Any) -> Record:
     return Record(
         instance=case.instance,
         units=len(case.scenario.units),
-        algorithm=case.algorithm_name,
+        algorithm=name_of(case.algorithm),
         seed=case.seed,
         time_limit=case.time_limit,
         timing=case.scenario.timing,

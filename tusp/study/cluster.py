@@ -36,8 +36,8 @@ class Cluster:
             except (Exception, CancelledError) as error:
                 # `run_case` records a case's own faults, so this one is the cluster's.
                 raise TuspError(
-                    f"the cluster failed ({type(error).__name__}: {error}). The scheduler and every "
-                    "worker need this version of tusp. Run the same command again to resume."
+                    f"the cluster failed ({type(error).__name__}: {error}). The scheduler and "
+                    "every worker need this version of tusp. The same command resumes."
                 ) from None
 
     def close(self) -> None:

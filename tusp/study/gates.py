@@ -54,12 +54,14 @@ def find_access(
         legs = ((part, min(max(there[h], back[h]) for h in (a, a + 1))) for part, a in tracks)
         return Access(way_in, way_out, {part: int(leg) for part, leg in legs if leg < math.inf})
 
-    def merit(each: Access) -> tuple[bool, int, int, bool]:
+    def merit(each: Access) -> tuple[int, ...]:
         room = sum(part.length for part in each.parking)
         same = each.entry == each.exit
-        if entry and same and room:
-            return True, 3, room, same  # the gate asked for serves both ways if it can
-        return room > 0, sum(_is_spare(yard, g.part) for g in (each.entry, each.exit)), room, same
+        spare = sum(_is_spare(yard, gate.part) for gate in (each.entry, each.exit))
+        asked_for = entry is not None and same  # it then serves both ways if it can
+        can_turn = yard.by_name[each.entry.part].reverse
+        travel = sum(each.trips[part] for part in each.parking)
+        return room > 0, asked_for, spare, room, same, can_turn, -travel
 
     best = max((access(*pair) for pair in product(entries, exits)), key=merit, default=None)
     if best is None or not best.parking:

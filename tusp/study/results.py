@@ -5,7 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from typing import Any, BinaryIO, get_args
 
@@ -88,6 +88,13 @@ def open_results(path: str) -> Iterator[Results]:
             except OSError:
                 pass  # some network file systems have no locks
         yield Results(path, stream)
+
+
+def is_results_file(path: str) -> bool:
+    header = _line(COLUMNS)
+    with suppress(OSError), open(path, "rb") as stream:
+        return stream.read(len(header)) == header
+    return False
 
 
 def _line(cells: Sequence[str]) -> bytes:

@@ -1,11 +1,11 @@
 """A sweep: algorithms on instances with seeds, resumed from whatever is already recorded."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.solve import name_of
 from tusp.study.cases import Case, OwnVariant, Record
 from tusp.study.generate import Traffic, generate, instance_name
 from tusp.study.results import Results
@@ -16,14 +16,18 @@ Instances = dict[str, Scenario]
 
 @dataclass(frozen=True)
 class Sweep:
-    title: str
-    cases: Sequence[Case]
-    give_up: bool = False  # drop an algorithm after a size of which it solves nothing
+    lines: Mapping[str, Sequence[Case]]  # what is compared: usually each algorithm's cases
+    give_up: bool = False  # end a line after a size at which it only timed out
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for cases in self.lines.values() for case in cases]
+
+    def recorded(self, results: Results) -> dict[str, list[Record]]:
+        return {name: _recorded(cases, results) for name, cases in self.lines.items()}
 
 
-def generated_instances(
-    yard: Yard, traffic: Traffic, sizes: Sequence[int], each: int
-) -> Instances:
+def generated_instances(yard: Yard, traffic: Traffic, sizes: Sequence[int], each: int) -> Instances:
     """Return the scenarios that `tusp generate` writes for the same options."""
     return {
         instance_name(units, seed): generate(yard, replace(traffic, units=units), seed)
@@ -32,39 +36,50 @@ def generated_instances(
     }
 
 
-def all_cases(
+def algorithm_lines(
     yard: Yard,
     instances: Instances,
     algorithms: Sequence[str | OwnVariant],
     seeds: int,
     time_limit: float,
-) -> list[Case]:
-    return [
-        Case(name, yard, scenario, algorithm, seed, time_limit)
-        for name, scenario in instances.items()
+) -> dict[str, list[Case]]:
+    return {
+        name_of(algorithm): [
+            Case(name, yard, scenario, algorithm, seed, time_limit)
+            for name, scenario in instances.items()
+            for seed in range(seeds)
+        ]
         for algorithm in algorithms
-        for seed in range(seeds)
-    ]
+    }
 
 
 def run_sweep(sweep: Sweep, results: Results, workers: Workers) -> Iterator[Record | None]:
-    """Yield for each case its record, once that is on disk, or None if it was given up."""
-    cases = sorted(sweep.cases, key=_size)
-    batches = [list(same) for _, same in groupby(cases, _size)] if sweep.give_up else [cases]
+    """Yield once for each case: its new record when that is on disk, or None if it did not run."""
+    sizes = sorted({_size(case) for case in sweep.cases})
     hopeless: set[str] = set()
-    for batch in batches:
+    for batch_sizes in [[size] for size in sizes] if sweep.give_up else [sizes]:
+        batch = {
+            name: [case for case in cases if _size(case) in batch_sizes]
+            for name, cases in sweep.lines.items()
+        }
         to_run = []
-        for case in batch:
-            if case.key in results.records or case.algorithm_name in hopeless:
-                yield results.records.get(case.key)
-            else:
-                to_run.append(case)
-        for record in workers.run(to_run):
+        for name, cases in batch.items():
+            for case in cases:
+                if name in hopeless or case.key in results.records:
+                    yield None
+                else:
+                    to_run.append(case)
+        for record in workers.run(sorted(to_run, key=_size)):
             results.add(record)
             yield record
-        ended = [results.records[case.key] for case in batch if case.key in results.records]
-        timed_out = {record.algorithm for record in ended if record.status == "unknown"}
-        hopeless |= timed_out - {record.algorithm for record in ended if record.status == "solved"}
+        for name, cases in batch.items():
+            statuses = {record.status for record in _recorded(cases, results)}
+            if "unknown" in statuses and "solved" not in statuses:
+                hopeless.add(name)
+
+
+def _recorded(cases: Sequence[Case], results: Results) -> list[Record]:
+    return [results.records[case.key] for case in cases if case.key in results.records]
 
 
 def _size(case: Case) -> int:
