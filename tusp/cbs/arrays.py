@@ -16,7 +16,7 @@ from tusp.network.graph import CAN_REVERSE, END_B, Graph, build_graph, part_numb
 
 # Steps times headings. A* keeps a table of that size, and this bounds the time of one call.
 MAX_STATES = 1 << 26
-UNREACHABLE = MAX_TIME + 1
+NO_WAY = MAX_TIME + 1
 
 # Columns of `Instance.trains` and, the first two, of `Instance.departures`.
 TIME, HEADING, POSITION, JOINS_BY, LENGTH, ELECTRIC = range(6)
@@ -51,19 +51,20 @@ def build_instance(yard: Yard, scenario: Scenario, variant: Variant) -> Instance
     def locate(second: int, track: str, facing: End) -> tuple[int, int]:
         return (second - first_second) // scenario.step, 2 * number[track] + ENDS.index(facing)
 
-    trains = []
+    places = []
     filled = Counter[str]()
     for stand in scenario.stands:
-        trains.append((*locate(start, stand.track, stand.facing), filled[stand.track], END_B))
+        position = min(filled[stand.track], yard.by_name[stand.track].length)
+        places.append((*locate(start, stand.track, stand.facing), position, END_B))
         filled[stand.track] += stand.units[0].type.length
     for arrival in scenario.arrivals:
         track, end = arrival.gate
         room = yard.by_name[track].length - arrival.units[0].type.length
         place = locate(scenario.round_up(arrival.time), track, other_end(end))
-        trains.append((*place, 0 if end == "a" else max(room, 0), ENDS.index(end)))
+        places.append((*place, 0 if end == "a" else max(room, 0), ENDS.index(end)))
     trains = [
         (*row, unit.type.length, unit.type.electric)
-        for row, unit in zip(trains, scenario.units.values(), strict=True)
+        for row, unit in zip(places, scenario.units.values(), strict=True)
     ]
     exits = [locate(t, *d.gate) for t, d in zip(goings, scenario.departures, strict=True)]
     departures = np.array(exits, np.int64).reshape(-1, 2)
@@ -118,14 +119,14 @@ def _distances(
 ) -> NDArray[np.int32]:
     """Return A*'s heuristic. It ignores time, lengths and wires, so it never overestimates."""
     before = _predecessors(graph)
-    distance = np.full((len(serves), len(before)), UNREACHABLE, np.int32)
+    distance = np.full((len(serves), len(before)), NO_WAY, np.int32)
     for goal in set(exits.tolist()):
-        steps = [UNREACHABLE] * len(before)
+        steps = [NO_WAY] * len(before)
         steps[goal] = 0
         reached = [goal]
         for heading in reached:
             for earlier in before[heading]:
-                if steps[earlier] == UNREACHABLE:
+                if steps[earlier] == NO_WAY:
                     steps[earlier] = steps[heading] + 1
                     reached.append(earlier)
         users = serves[:, exits == goal].any(axis=1)

@@ -21,7 +21,7 @@ ABSENT = -1
 # Columns of `Sweep.trains`.
 CURSOR = 0  # the offset of the train's next state in the store
 NOW = 1  # its state at this step; while it waits, the time in it is old
-NEXT = 2  # its state at the next step, or ABSENT if it departs
+NEXT = 2  # its state at the next step or at the end of its wait; ABSENT if it departs
 PART = 3  # or ABSENT
 RANK = 4  # of two trains on a track, the one with the lower rank is nearer the A end
 
@@ -114,7 +114,6 @@ def _advance(instance: Instance, sweep: Sweep, store: Store, path: int, train: i
         row[RANK] = turn if by_b else -turn
     row[CURSOR] += 1
     row[NOW], row[PART] = state, part
-    # The state that ends a wait has the heading and position of the whole wait.
     row[NEXT] = store[row[CURSOR]] if row[CURSOR] < store[path + END] else ABSENT
 
 
@@ -191,11 +190,24 @@ def _claim(instance: Instance, sweep: Sweep, train: int) -> tuple[int, int]:
     return (position, WHOLE_TRACK) if faces_b(heading_of(row[NOW])) else (0, position + length)
 
 
+@inline
+def _halfway(sweep: Sweep, train: int, time: int) -> int:
+    """Return the middle of what is left of a train's wait.
+
+    A conflict that lasts is settled there. At its start, a train could dodge the constraint by
+    coming a moment later, and the same conflict would return at every step of the night.
+    """
+    row = sweep.trains[train]
+    waits = row[NEXT] != ABSENT and heading_of(row[NEXT]) == heading_of(row[NOW])
+    return (time + time_of(row[NEXT])) // 2 if waits else time
+
+
 @helper
 def _part_conflict(
     instance: Instance, sweep: Sweep, one: int, other: int, time: int, part: int
 ) -> None:
     if _count_conflict(sweep):
+        time = min(_halfway(sweep, one, time), _halfway(sweep, other, time))
         for train in (one, other):
             _branch(sweep, train, part_cell(instance, time, part), 0, WHOLE_TRACK, part)
 
@@ -215,9 +227,13 @@ def _edge_conflict(instance: Instance, sweep: Sweep, one: int, other: int, time:
 def _length_conflict(instance: Instance, sweep: Sweep, time: int, part: int) -> None:
     """Algorithm 6: one child for each train on an overfull track."""
     if _count_conflict(sweep):
+        middle = MAX_TIME
         for train in range(len(sweep.trains)):
             if sweep.trains[train, PART] == part:
-                _branch(sweep, train, part_cell(instance, time, part), 0, WHOLE_TRACK, part)
+                middle = min(middle, _halfway(sweep, train, time))
+        for train in range(len(sweep.trains)):
+            if sweep.trains[train, PART] == part:
+                _branch(sweep, train, part_cell(instance, middle, part), 0, WHOLE_TRACK, part)
 
 
 @helper

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from tusp.model.errors import UnsupportedError
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 
@@ -26,6 +27,16 @@ def outside_model(yard: Yard, scenario: Scenario) -> str | None:
     leave = Counter(departure.wants[0].type.name for departure in scenario.departures)
     for name in come | leave:
         if come[name] != leave[name]:
-            feature = "units that stay on" if come[name] > leave[name] else "missing units"
+            feature = (
+                "units that stay on" if come[name] > leave[name] else "departures without a unit"
+            )
             return f"{feature} ({name}: {come[name]} on the yard, {leave[name]} to depart)"
     return None
+
+
+def require_in_model(yard: Yard, scenario: Scenario, variant_name: str) -> None:
+    if feature := outside_model(yard, scenario):
+        raise UnsupportedError(
+            f"{variant_name} cannot plan this scenario: the thesis's model has no {feature}. "
+            "The algorithms auto and beam can."
+        )

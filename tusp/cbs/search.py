@@ -12,7 +12,7 @@ import numpy as np
 from tusp.cbs.frontier import Frontier
 from tusp.cbs.paths import NO_PATH, Node
 from tusp.cbs.plans import build_plan
-from tusp.cbs.scope import outside_model
+from tusp.cbs.scope import require_in_model
 from tusp.cbs.tree import Tree
 from tusp.cbs.variants import VARIANTS, Score, Variant
 from tusp.model.errors import UnsupportedError
@@ -37,11 +37,7 @@ def search(
         if variant not in VARIANTS:
             raise UnsupportedError(f"no variant is called {variant}; try {', '.join(VARIANTS)}")
         variant = VARIANTS[variant]
-    if feature := outside_model(yard, scenario):
-        raise UnsupportedError(
-            f"{variant.name} cannot plan this scenario: the thesis's model has no {feature}. "
-            "Use --algorithm auto or beam."
-        )
+    require_in_model(yard, scenario, variant.name)
     warm_up()
     return _Run(yard, scenario, variant, limits, progress).result()
 
