@@ -1,0 +1,1 @@
+"""The self-contained page: a track diagram, and the replay of a plan on it."""

@@ -1,0 +1,191 @@
+// The occupation chart. Time runs across. Each track in use is a band as high as it is long, with its
+// A end on top, and each stay is a bar at the unit's place on the track.
+
+const AXIS_HEIGHT = 16;
+const BAND_GAP = 3;
+const LOWEST_BAND = 11;
+const HIGHEST_BAND = 400;
+const UNIT_HEIGHTS = { least: 2.5, most: 16 };
+const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 40320].map((n) => n * MINUTE);
+const MOST_ZOOM = 256;
+
+class Chart {
+  constructor(night) {
+    Object.assign(this, { night, box: byId("chart"), zoom: 1 });
+    this.stays = night.units.map((unit) => staysOf(unit, night));
+    const used = new Set([night.fault?.track, ...this.stays.flat().map((stay) => stay.track)]);
+    for (const [track] of night.closures) used.add(track);
+    this.tracks = [...night.tracks.keys()].filter((number) => used.has(number));
+    byId("chart-in").onclick = () => this.setZoom(this.zoom * 2);
+    byId("chart-out").onclick = () => this.setZoom(this.zoom / 2);
+    this.listenToPointer();
+    this.draw();
+    new ResizeObserver(() => this.draw()).observe(byId("chart-panel"));
+    night.on("time", () => this.moveCursor());
+    night.on("follow", () => this.showFollowed());
+  }
+
+  setZoom(zoom) {
+    this.zoom = clamp(zoom, 1, MOST_ZOOM);
+    this.draw();
+  }
+
+  x(time) {
+    const { start, end } = this.night;
+    return ((clamp(time, start, end) - start) / (end - start || 1)) * this.width;
+  }
+
+  /** Share the height out, so that every track shows at once if its bars can still be seen. */
+  measure() {
+    const { tracks, units } = this.night;
+    const unit = units.reduce((least, each) => Math.min(least, each.length), 100_000);
+    const total = this.tracks.reduce((sum, number) => sum + tracks[number].length, 0);
+    const room = this.box.offsetHeight - AXIS_HEIGHT - this.tracks.length * BAND_GAP - 6;
+    const heightAt = (scale, number) => clamp(tracks[number].length * scale, LOWEST_BAND, HIGHEST_BAND);
+    let scale = room / total;
+    for (let round = 0; round < 8; round++) {
+      scale *= room / this.tracks.reduce((sum, number) => sum + heightAt(scale, number), 0);
+    }
+    scale = Math.min(Math.max(scale, UNIT_HEIGHTS.least / unit) * this.zoom, UNIT_HEIGHTS.most / unit);
+    this.bands = new Map();
+    this.height = 0;
+    for (const number of this.tracks) {
+      this.bands.set(number, { y: this.height, height: heightAt(scale, number) });
+      this.height += heightAt(scale, number) + BAND_GAP;
+    }
+    const widest = this.tracks.reduce((most, number) => Math.max(most, textWidth(tracks[number].name, 11)), 0);
+    this.margin = Math.min(widest, 110) + 18;
+    this.width = Math.max(this.box.offsetWidth - this.margin - 34, 100) * this.zoom;
+  }
+
+  draw() {
+    if (!this.box.offsetHeight && this.plot) return; // hidden, as in print
+    const { night } = this;
+    this.measure();
+    const every = TICKS.find((seconds) => this.x(night.start + seconds) >= 62) ?? TICKS.at(-1);
+    const ticks = [];
+    for (let time = Math.ceil(night.start / every) * every; time <= night.end; time += every) ticks.push(time);
+    const times = ticks.filter((time) => this.x(time) > 16).map((time) => svg("text", { x: this.x(time), y: 11 }, clock(time)));
+    const names = [...this.bands].map(([number, { y, height }]) =>
+      svg("text", { x: this.margin - 6, y: y + height / 2 + 4 }, fitted(night.tracks[number].name, 11, 110)),
+    );
+    this.bars = night.units.map((unit) => this.barsOf(unit));
+    this.thread = svg("path", { class: "thread" });
+    this.cursor = html("div", { class: "cursor" });
+    const size = { width: this.width + 18, height: this.height };
+    this.plot = svg(
+      "svg",
+      size,
+      [...this.bands.values()].map((band) => svg("rect", { class: "band", width: this.width, ...band })),
+      svg("path", { class: "tick", d: ticks.map((time) => `M${this.x(time)} 0V${this.height}`).join("") }),
+      night.closures.map(([track, start, end]) => svg("rect", { class: "closed", ...this.span(start, end, 0), ...this.bands.get(track) })),
+      this.bars,
+      this.thread,
+      this.faultMark(),
+    );
+    this.box.replaceChildren(
+      html("div", { class: "chart-corner" }),
+      svg("svg", { class: "chart-times", ...size, height: AXIS_HEIGHT }, times),
+      svg("svg", { class: "chart-names", ...size, width: this.margin }, names),
+      html("div", { class: "chart-plot" }, this.plot, this.cursor),
+    );
+    byId("chart-out").disabled = this.zoom === 1;
+    this.showFollowed();
+    this.moveCursor();
+  }
+
+  span(start, end, least) {
+    return { x: this.x(start), width: Math.max(this.x(end) - this.x(start), least) };
+  }
+
+  rows(stay, unit) {
+    const { y, height } = this.bands.get(stay.track);
+    const scale = height / this.night.tracks[stay.track].length;
+    return { y: y + stay.edge * scale + 0.3, height: Math.max(unit.length * scale - 0.6, 1) };
+  }
+
+  barsOf(unit) {
+    const shapes = this.stays[unit.index].map((stay) => {
+      const bar = { ...this.span(stay.start, stay.end, 2), ...this.rows(stay, unit) };
+      const where = `${unit.name} on ${this.night.tracks[stay.track].name}`;
+      const parts = [svg("title", {}, `${where}, ${clock(stay.start)} to ${clock(stay.end)}`), svg("rect", bar)];
+      for (const { kind, start, end, replayed } of unit.actions) {
+        const [from, to] = [Math.max(start, stay.start), Math.min(end, stay.end)];
+        if (kind === "service" && replayed && from < to) {
+          parts.push(svg("rect", { class: "serviced", ...bar, ...this.span(from, to, 1) }));
+        }
+      }
+      const width = bar.height >= 8 ? textWidth(unit.name, 9) : Infinity;
+      if (bar.width > width + 6) {
+        parts.push(svg("text", { x: bar.x + (bar.width - width) / 2, y: bar.y + bar.height / 2 + 3.2 }, unit.name));
+      }
+      return svg("g", {}, parts);
+    });
+    return svg("g", { class: `stay ${colourOf(unit.type)}`, "data-unit": unit.index }, shapes);
+  }
+
+  faultMark() {
+    const band = this.bands.get(this.night.fault?.track);
+    if (!band) return [];
+    return svg("path", { class: "fault-mark", d: `M${this.width + 2} ${band.y + band.height / 2}l13-8v16z` });
+  }
+
+  showFollowed() {
+    const unit = this.night.followed;
+    this.box.classList.toggle("following", unit !== null);
+    this.bars.forEach((bars, index) => bars.classList.toggle("followed", index === unit?.index));
+    const corners = (this.stays[unit?.index] ?? []).map((stay) => {
+      const { y, height } = this.rows(stay, unit);
+      const [left, right] = [this.x(stay.start), this.x(stay.end)];
+      return `${left} ${y + height / 2}M${left} ${y}H${right}v${height}H${left}zM${right} ${y + height / 2}`;
+    });
+    this.thread.setAttribute("d", corners.length ? `M${corners.join("L")}` : "");
+  }
+
+  moveCursor() {
+    const { night } = this;
+    const x = this.x(night.time);
+    this.cursor.style.transform = `translateX(${x}px)`;
+    if (this.dragging) return;
+    const track = night.followed ? night.poseOf(night.followed)?.track : night.atFault && night.fault.track;
+    const band = this.bands.get(track);
+    if (this.zoom > 1 || band) {
+      reveal(this.box, x + this.margin, band ? band.y + band.height / 2 + AXIS_HEIGHT : null, this.margin + 30);
+    }
+  }
+
+  listenToPointer() {
+    const { night, box } = this;
+    const seek = (event) => {
+      const share = (event.clientX - this.plot.getBoundingClientRect().left) / this.width;
+      night.seek(Math.round(between(night.start, night.end, share)));
+    };
+    box.onpointerdown = (event) => {
+      if (event.button !== 0 || !event.target.closest(".chart-plot, .chart-times")) return;
+      const bars = event.target.closest(".stay");
+      this.dragging = true;
+      box.setPointerCapture(event.pointerId);
+      seek(event);
+      if (bars) night.pick(night.units[bars.dataset.unit]);
+    };
+    box.onpointermove = (event) => this.dragging && seek(event);
+    box.onlostpointercapture = () => (this.dragging = false);
+  }
+}
+
+/** The periods for which a unit rests in one place; `edge` is how far it is from the A end. */
+function staysOf(unit, night) {
+  const stays = [];
+  unit.poses.forEach((pose, index) => {
+    const start = pose.action === null ? pose.start : pose.end;
+    if (pose.departs || start > night.end) return;
+    const fromA = pose.facing === "a" ? pose.units : pose.units.toReversed();
+    const before = fromA.slice(0, fromA.indexOf(unit)).reduce((sum, each) => sum + each.length, 0);
+    const edge = pose.place - pose.length / 2 + before;
+    const end = unit.poses[index + 1]?.start ?? night.end;
+    const last = stays.at(-1);
+    if (last && pose.action === null && Math.abs(last.edge - edge) < 10) last.end = end;
+    else stays.push({ track: pose.track, start, end, edge });
+  });
+  return stays;
+}

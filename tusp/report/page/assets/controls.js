@@ -1,0 +1,107 @@
+// Playing the plan, the keys, and the line that says what is happening.
+
+const SKIP_FACTOR = 10;
+const LONGEST_FRAME = 0.25; // seconds; a tab that was hidden does not leap ahead
+
+class Controls {
+  constructor(night) {
+    Object.assign(this, { night, frame: null, slider: byId("slider"), speed: byId("speed") });
+    setAttributes(this.slider, { min: night.start, max: night.end });
+    this.slider.oninput = () => night.seek(this.slider.valueAsNumber);
+    byId("play").onclick = () => this.toggle();
+    byId("next").onclick = () => this.step(1);
+    byId("previous").onclick = () => this.step(-1);
+    byId("to-fault").onclick = () => night.seek(night.end, night.actions[night.fault.action]);
+    byId("show-keys").onclick = () => byId("keys").showModal();
+    const follow = byId("follow");
+    for (const unit of night.units) follow.append(html("option", { value: unit.index }, unit.name));
+    follow.onchange = () => night.follow(night.units[follow.value]);
+    night.on("follow", () => (follow.value = night.followed?.index ?? ""));
+    night.on("time", () => this.show());
+  }
+
+  get keys() {
+    const { night } = this;
+    return {
+      " ": () => this.toggle(),
+      ArrowRight: (event) => (event.shiftKey ? night.seek(night.time + MINUTE) : this.step(1)),
+      ArrowLeft: (event) => (event.shiftKey ? night.seek(night.time - MINUTE) : this.step(-1)),
+      Home: () => night.seek(night.start),
+      End: () => night.seek(night.end),
+      "]": () => this.changeSpeed(1),
+      "[": () => this.changeSpeed(-1),
+      u: () => night.follow(night.units[(night.followed?.index ?? -1) + 1]),
+      U: () => night.follow(night.units[(night.followed?.index ?? night.units.length) - 1]),
+      Escape: () => night.follow(null),
+      "?": () => byId("keys").showModal(),
+    };
+  }
+
+  step(way) {
+    this.setPlaying(false);
+    this.night.step(way);
+  }
+
+  changeSpeed(way) {
+    this.speed.selectedIndex = clamp(this.speed.selectedIndex + way, 0, this.speed.length - 1);
+  }
+
+  toggle() {
+    if (this.frame === null && this.night.time === this.night.end) this.night.seek(this.night.start);
+    this.setPlaying(this.frame === null);
+  }
+
+  setPlaying(playing) {
+    cancelAnimationFrame(this.frame);
+    this.frame = playing ? requestAnimationFrame((now) => this.advance(now, now)) : null;
+    byId("play").classList.toggle("playing", playing);
+    byId("play").setAttribute("aria-label", playing ? "Pause" : "Play");
+  }
+
+  advance(before, now) {
+    const { night } = this;
+    const lapse = Math.min((now - before) / 1000, LONGEST_FRAME) * Number(this.speed.value);
+    let time = night.time + lapse;
+    if (byId("skip").checked && !night.units.some((unit) => night.poseOf(unit)?.end > night.time)) {
+      const nextMove = night.moves[startedBy(night.moves, night.time)]?.start ?? night.end;
+      time = Math.max(time, Math.min(night.time + lapse * SKIP_FACTOR, nextMove));
+    }
+    night.seek(time);
+    if (night.time < night.end) this.frame = requestAnimationFrame((next) => this.advance(now, next));
+    else this.setPlaying(false);
+  }
+
+  show() {
+    const { night } = this;
+    setText(byId("clock"), clock(night.time, true));
+    this.slider.value = night.time;
+    this.slider.setAttribute("aria-valuetext", clock(night.time));
+    const [subject, rest] = night.followed ? this.aboutUnit(night.followed) : this.aboutYard();
+    if (byId("status").textContent !== subject + rest) {
+      byId("status").replaceChildren(html("strong", {}, subject), rest);
+    }
+  }
+
+  aboutYard() {
+    const { night } = this;
+    const present = night.units.filter((unit) => night.poseOf(unit));
+    const running = new Set([night.chosen, ...present.map((unit) => night.actionOf(unit))]);
+    const actions = [...running].filter((action) => action?.replayed).slice(0, 8);
+    const count = `${present.length} ${present.length === 1 ? "unit" : "units"} on the yard`;
+    return [count, actions.map((action) => ` · ${sentence(action)}`).join("")];
+  }
+
+  aboutUnit(unit) {
+    const { night } = this;
+    const [pose, action, tasks] = [night.poseOf(unit), night.actionOf(unit), night.openTasks(unit)];
+    const facts = [night.types[unit.type].name];
+    if (action) facts.push(sentence(action));
+    else if (!pose) facts.push("not on the yard");
+    else facts.push(`on ${night.tracks[pose.track].name}, facing ${pose.facing.toUpperCase()}`);
+    if (tasks.length) facts.push(`needs ${tasks.map((task) => task.name).join(", ")}`);
+    for (const { kind, start, details, replayed } of unit.actions) {
+      if (replayed && ["arrive", "depart"].includes(kind)) facts.push(`${kind}s ${clock(start)} ${details}`);
+    }
+    return [unit.name, facts.map((fact) => ` · ${fact}`).join("")];
+  }
+}

@@ -1,0 +1,104 @@
+// The list of actions, which prints as a shunting order.
+
+const ROW_HEIGHT = 22;
+const ROWS_IN_A_BLOCK = 100;
+const SORT_KEYS = [
+  (action) => action.index,
+  (action) => action.start,
+  (action) => action.end,
+  (action) => trainName(action.units),
+  (action) => action.kind,
+  (action) => action.track,
+  (action) => action.to,
+  (action) => action.details,
+];
+
+class ActionList {
+  constructor(night) {
+    Object.assign(this, { night, box: byId("list"), column: 0, way: 1, running: new Set() });
+    this.table = this.box.querySelector("table");
+    this.headers = [...this.table.querySelectorAll("th")];
+    this.rows = night.actions.map((action) => this.rowOf(action));
+    this.headers.forEach((header, column) => (header.onclick = () => this.sortBy(column)));
+    byId("only-followed").onchange = () => this.arrange();
+    this.arrange();
+    night.on("time", () => this.showNow());
+    night.on("follow", () => this.showFollowed());
+  }
+
+  rowOf(action) {
+    const { night } = this;
+    const train = action.units.flatMap((unit, index) => {
+      const known = { class: colourOf(unit.type), "data-unit": unit.index, tabindex: -1 };
+      return [index ? " + " : "", unit.poses ? html("button", known, unit.name) : unit.name];
+    });
+    const end = action.end === action.start ? "" : clock(action.end);
+    const texts = [String(action.index + 1), clock(action.start), end, train];
+    const cells = [...texts, action.kind, action.track, action.to, action.details];
+    const row = html("tr", { title: sentence(action) }, cells.map((cell) => html("td", {}, cell)));
+    row.classList.toggle("unchecked", !action.replayed);
+    row.classList.toggle("faulty", action.index === night.fault?.action);
+    row.onclick = (event) => {
+      const unit = night.units[event.target.dataset.unit];
+      night.goTo(action);
+      if (unit) night.pick(unit);
+    };
+    return row;
+  }
+
+  sortBy(column) {
+    this.way = column === this.column ? -this.way : 1;
+    this.column = column;
+    for (const header of this.headers) header.removeAttribute("aria-sort");
+    this.headers[column].setAttribute("aria-sort", this.way > 0 ? "ascending" : "descending");
+    this.arrange();
+    this.box.scrollTop = 0;
+  }
+
+  arrange() {
+    const unit = byId("only-followed").checked ? this.night.followed : null;
+    const key = SORT_KEYS[this.column];
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const order = (one, other) => (typeof one === "number" ? one - other : compare(one, other));
+    const shown = this.night.actions.filter((action) => !unit || action.units.includes(unit));
+    shown.sort((one, other) => this.way * order(key(one), key(other)));
+    this.places = new Map(shown.map((action, place) => [action, place]));
+    this.table.replaceChildren(this.table.tHead);
+    for (let first = 0; first < shown.length; first += ROWS_IN_A_BLOCK) {
+      const rows = shown.slice(first, first + ROWS_IN_A_BLOCK).map((action) => this.rows[action.index]);
+      this.table.append(html("tbody", { style: `--rows: ${rows.length}` }, rows));
+    }
+    setText(byId("list-scope"), unit ? ` for ${unit.name}` : "");
+  }
+
+  showFollowed() {
+    const { actions, followed } = this.night;
+    this.rows.forEach((row, index) => row.classList.toggle("followed", actions[index].units.includes(followed)));
+    byId("only-followed").disabled = followed === null;
+    if (byId("only-followed").checked) this.arrange();
+  }
+
+  showNow() {
+    const { night } = this;
+    const running = new Set(night.units.map((unit) => night.actionOf(unit)).filter(Boolean));
+    for (const action of this.running) this.rows[action.index].classList.toggle("now", running.has(action));
+    for (const action of running) this.rows[action.index].classList.add("now");
+    this.running = running;
+    this.rows[this.chosen?.index]?.classList.remove("chosen");
+    this.chosen = night.chosen;
+    this.rows[this.chosen?.index]?.classList.add("chosen");
+    const actions = night.followed?.actions ?? night.reachable;
+    const latest = night.chosen ?? actions[Math.max(startedBy(actions, night.time) - 1, 0)];
+    // In any order but that of time, keeping up with the replay would only jump about.
+    if (latest !== this.latest && this.places.has(latest) && (night.chosen || this.column < 3)) {
+      reveal(this.box, null, (this.places.get(latest) + 1.5) * ROW_HEIGHT, 3 * ROW_HEIGHT);
+    }
+    this.latest = latest;
+  }
+}
+
+function sentence({ kind, units, track, to, details }) {
+  const verb = { service: "is serviced on", move: "moves from", depart: "departs from" }[kind] ?? `${kind}s on`;
+  const place = to ? `${track} to ${to}` : track;
+  return `${trainName(units)} ${verb} ${place}${details ? ` (${details})` : ""}`;
+}

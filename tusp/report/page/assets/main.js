@@ -1,0 +1,57 @@
+// Starts the page.
+
+function offerThemes() {
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  const apply = (dark) => {
+    document.documentElement.classList.toggle("dark", dark);
+    setText(byId("theme"), dark ? "Light" : "Dark");
+  };
+  system.onchange = () => apply(system.matches);
+  byId("theme").onclick = () => apply(!document.documentElement.classList.contains("dark"));
+  apply(system.matches);
+}
+
+function listenToKeys(keys) {
+  // A control that was clicked gives up the focus, so that the space bar still plays.
+  document.addEventListener("click", (event) => event.detail && event.target.closest("button, input")?.blur());
+  document.onkeydown = (event) => {
+    const { key, target } = event;
+    const isControlsOwn = target.matches("select")
+      ? key !== "Escape" && !key.match(/^Arrow(Left|Right)$/)
+      : key === " " && target.matches("button, [type=checkbox]");
+    if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open || isControlsOwn) return;
+    if (!Object.hasOwn(keys, key)) return;
+    event.preventDefault();
+    keys[key](event);
+  };
+}
+
+function startReplay(data, view) {
+  const night = new Night(data);
+  const verdict = html("strong", {}, night.fault ? "Invalid plan" : "✓ Valid plan");
+  byId("verdict").append(verdict, `: ${night.verdict}`);
+  byId("fault").hidden = !night.fault;
+  setText(byId("fault-message"), night.fault?.message ?? "");
+  document.body.classList.add("replay");
+  view.resize();
+  new Trains(night, view);
+  new Chart(night);
+  new ActionList(night);
+  const controls = new Controls(night);
+  night.seek(night.time, night.chosen);
+  return controls.keys;
+}
+
+const data = JSON.parse(byId("data").textContent);
+const view = new YardView(data.yard);
+offerThemes();
+setText(byId("summary"), data.summary);
+byId("print").onclick = () => print();
+if (!data.replay) showFacts(data);
+listenToKeys({
+  "+": () => view.zoom(ZOOM_STEP),
+  "=": () => view.zoom(ZOOM_STEP),
+  "-": () => view.zoom(1 / ZOOM_STEP),
+  0: () => view.fit(),
+  ...(data.replay && startReplay(data, view)),
+});

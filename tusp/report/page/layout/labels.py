@@ -1,0 +1,113 @@
+"""The text in a diagram: how wide it is, and where it fits."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from tusp.report.page.layout.grid import Point
+
+Role = Literal["name", "note", "junction"]
+
+FONT_SIZE: dict[Role, int] = {"name": 15, "note": 12, "junction": 10}
+_CELL = 4  # pixels
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class Label(NamedTuple):
+    text: str
+    role: Role
+    x: float  # of the left edge
+    y: float  # of the baseline
+
+    @property
+    def box(self) -> Box:
+        size = FONT_SIZE[self.role]
+        right = self.x + text_width(self.text, self.role)
+        return Box(self.x, self.y - 0.8 * size, right, self.y + 0.2 * size)
+
+
+def text_width(text: str, role: Role) -> int:
+    """Return a width that the text does not exceed in the fonts that the diagram asks for."""
+    ems = sum(map(_ems, text)) * (1.12 if role == "name" else 1)
+    return math.ceil(ems * FONT_SIZE[role])
+
+
+def _ems(character: str) -> float:
+    if character in " .,:;'!|ijlI·":
+        return 0.3
+    if character in "ftr-()":
+        return 0.38
+    if character in "mwMW@%":
+        return 1.0
+    if character.isascii():
+        return 0.78 if character.isupper() or character == "&" else 0.6
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.3
+    return 0 if unicodedata.combining(character) else 1.0
+
+
+def natural_order(name: str) -> list[str]:
+    """A key that puts `9` before `10`."""
+    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def junction_texts(names: Sequence[str]) -> list[str]:
+    """Write `Wissel961` as `961`, as track diagrams do, wherever that leaves no doubt."""
+    numbers = [re.sub(r"^[^\W\d]{4,}[- ]?(?=\d{3})", "", name) for name in names]
+    uses = Counter(numbers)
+    return [
+        shortened(number if uses[number] == 1 else name, 14)
+        for name, number in zip(names, numbers, strict=True)
+    ]
+
+
+class FreeSpace:
+    """What is already drawn, coarsely, so that further labels can keep clear of it."""
+
+    def __init__(self) -> None:
+        self._taken: set[tuple[int, int]] = set()
+
+    def take(self, box: Box) -> None:
+        self._taken.update(_cells(box))
+
+    def take_line(self, points: Sequence[Point]) -> None:
+        for (x1, y1), (x2, y2) in pairwise(points):
+            steps = 1 + int(abs(y2 - y1) / _CELL)
+            corners = [
+                (x1 + (x2 - x1) * n / steps, y1 + (y2 - y1) * n / steps) for n in range(steps)
+            ]
+            for (xa, ya), (xb, yb) in pairwise([*corners, (x2, y2)]):
+                self.take(Box(min(xa, xb) - 1, min(ya, yb) - 1, max(xa, xb) + 1, max(ya, yb) + 1))
+
+    def place_near(self, text: str, x: float, y: float) -> Label | None:
+        """Put a junction's name in the first free spot around it, if there is one."""
+        width = text_width(text, "junction")
+        middle, right, left = -width / 2, 9, -width - 9
+        spots = [(middle, -9), (middle, 17), (left + 6, 17), (right - 6, 17), (left + 6, -9)]
+        spots += [(right - 6, -9), (left, 4), (right, 4), (left, 17), (right, 17), (left, -9)]
+        spots += [(right, -9), (left - 8, 4), (right + 8, 4)]
+        for dx, dy in spots:
+            label = Label(text, "junction", x + dx, y + dy)
+            if self._taken.isdisjoint(_cells(label.box)):
+                self.take(label.box._replace(left=label.x - 2, right=label.box.right + 2))
+                return label
+        return None
+
+
+def _cells(box: Box) -> Iterator[tuple[int, int]]:
+    left, top, right, bottom = (int(edge // _CELL) for edge in box)
+    return ((x, y) for x in range(left, right + 1) for y in range(top, bottom + 1))
