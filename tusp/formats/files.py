@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import unicodedata
 from pathlib import Path
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_ACCENTED = re.compile(r".?[^\x00-\x7f]{1,1000}")  # in pieces, as sorting accents is quadratic
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook, document or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "a workbook or document; save it as CSV or plain text",
@@ -59,7 +61,14 @@ def tidy(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended files with Ctrl-Z
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
-    return unicodedata.normalize("NFC", text)
+    return composed(text)
+
+
+def composed(text: str) -> str:
+    """Join letters and their accents, which macOS and some editors keep apart."""
+    if text.isascii():
+        return text
+    return _ACCENTED.sub(lambda match: unicodedata.normalize("NFC", match[0]), text)
 
 
 def require_writable(path: PathLike) -> None:

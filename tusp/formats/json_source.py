@@ -2,13 +2,13 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, count, pairwise
 from typing import Any
 
 from tusp.formats import limits
+from tusp.formats.files import composed
 from tusp.formats.problems import problem, shown
 from tusp.model.errors import InputError, Problem
 
@@ -154,7 +154,7 @@ def _cause(error: json.JSONDecodeError) -> str:
 def _composed(value: Any) -> Any:
     """Give escaped text the same form as typed text, so that equal names compare equal."""
     if isinstance(value, str):
-        return unicodedata.normalize("NFC", _SURROGATE.sub("\ufffd", value))
+        return composed(_SURROGATE.sub("\ufffd", value))
     if isinstance(value, list):
         return [_composed(item) for item in value]
     if isinstance(value, dict):

@@ -28,11 +28,12 @@ _KEYWORDS: dict[Kind, str] = {
 }
 _KIND_OF = {word: kind for kind, words in _KEYWORDS.items() for word in words.split()}
 _FIRST_WORD = re.compile(r"^[^\S\n]*+(\w+)", re.MULTILINE)
+_COMMENT_OR_STATEMENT = re.compile(rf"\s*+(?:#|(?:{'|'.join(_KIND_OF)}) [^:(]*+:)", re.IGNORECASE)
 LINES_SAMPLED = 100
 
 
 class Header(NamedTuple):
-    index: int  # of its line
+    line: int  # from 1
     delimiter: str
     titles: list[str]
     columns: list[str]  # a key of COLUMNS for each title, or ""
@@ -40,15 +41,17 @@ class Header(NamedTuple):
 
 def find_header(lines: Sequence[str]) -> Header | None:
     """Find the first row with three or more of a timetable's column titles."""
-    for index, line in enumerate(lines[:LINES_SAMPLED]):
-        if line.lstrip().startswith("#"):
+    for number, line in enumerate(lines[:LINES_SAMPLED], 1):
+        if _COMMENT_OR_STATEMENT.match(line):
             continue
         for delimiter in ",;\t|":
             cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
             titles = [cell.strip() for cell in cells]
-            columns = [_COLUMN_OF.get(title.lower(), "") for title in titles]
+            columns = [
+                _COLUMN_OF.get(title.partition("(")[0].strip().lower(), "") for title in titles
+            ]
             if len(set(columns) - {""}) >= 3:
-                return Header(index, delimiter, titles, columns)
+                return Header(number, delimiter, titles, columns)
     return None
 
 

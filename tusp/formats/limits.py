@@ -52,7 +52,9 @@ def check_yard(yard: Yard, file: str) -> Yard:
 
 
 def check_scenario(scenario: Scenario, file: str) -> Scenario:
-    wanted = sum(len(train.wants) for train in (*scenario.departures, *scenario.keeps))
+    wanted = sum(
+        [len(d.wants) for d in scenario.departures] + [len(k.wants) for k in scenario.keeps]
+    )
     require_at_most(UNITS, max(len(scenario.units), wanted), "units", file)
     require_at_most(ITEMS, len(scenario.types), "unit types", file)
     require_at_most(ITEMS, len(scenario.closures), "closures", file)
@@ -60,8 +62,9 @@ def check_scenario(scenario: Scenario, file: str) -> Scenario:
     for group in (scenario.arrivals, scenario.departures, scenario.stands, scenario.keeps):
         _check_names((train.name for train in group), file)
     _check_seconds(scenario.end, "the end of the scenario", file)
-    for train in (*scenario.arrivals, *scenario.departures):
-        _check_seconds(train.time, f"the time of train {shown(train.name)}", file)
+    for events in (scenario.arrivals, scenario.departures):
+        for train in events:
+            _check_seconds(train.time, f"the time of train {shown(train.name)}", file)
     for kind in scenario.types:
         _check_names([kind.name], file)
         if kind.length > LENGTH:

@@ -1,6 +1,7 @@
 """Reporting what is wrong with a file, safely and in a planner's words."""
 
 import difflib
+import heapq
 import re
 from collections.abc import Iterable
 
@@ -36,8 +37,11 @@ def did_you_mean(word: str, names: Iterable[str]) -> str:
     """Return `; did you mean 'x'?` for the nearest name, or nothing if none is near."""
     folded = {name.casefold(): name for name in names}
     word = word.casefold()
+    # Ranking is slow, so only the names that share most pairs of letters are ranked.
+    pairs = {word[at : at + 2] for at in range(min(len(word), _WIDEST_SOURCE) - 1)}
+    likely = heapq.nlargest(200, folded, key=lambda name: sum(pair in name for pair in pairs))
     # Short names have too few letters in common to rank; one slip of the finger is near enough.
-    near = difflib.get_close_matches(word, folded, n=1, cutoff=0.5 if len(word) <= 2 else 0.6)
+    near = difflib.get_close_matches(word, likely, n=1, cutoff=0.5 if len(word) <= 2 else 0.6)
     return f"; did you mean {shown(folded[near[0]])}?" if near else ""
 
 

@@ -31,8 +31,9 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
     # Where the list separator is a semicolon, an unquoted one would begin a new cell.
     has_semicolon = any(";" in cell for row in cells for cell in row)
     stream = io.StringIO()
-    quoting = csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
-    csv.writer(stream, lineterminator="\n", quoting=quoting).writerows(cells)
+    csv.writer(
+        stream, lineterminator="\n", quoting=csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
+    ).writerows(cells)
     text = stream.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
 

@@ -35,7 +35,7 @@ class Fleet:
             given.once(line, f"the time to {option.data}", option.children[0])
             keys = ("reverse_head", "reverse_each") if option.data == "reverse" else (option.data,)
             for key, figure in zip(keys, option.children, strict=True):
-                fields[str(key)] = values.duration_of(line, figure) if figure else 0
+                fields[key] = values.duration_of(line, figure) if figure else 0
         self.types[name] = UnitType(name, length, **fields)
         limits.require_at_most(limits.ITEMS, len(self.types), "unit types", line.file, line.number)
 
@@ -64,7 +64,7 @@ class Fleet:
         if (actual := self._units[name].type) != kind:
             message = f"unit {shown(name)} is of type {shown(actual.name)}, not {shown(kind.name)}"
             raise line.error(message, type_word)
-        self._declared.once(line, f"unit {shown(name)} its place in a train", word)
+        self._declared.once(line, "a place to unit", word, name)
         return Want(kind, name)
 
     def _type(self, line: Line, word: Token) -> UnitType:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from lark import Token
@@ -41,13 +42,11 @@ class Joints:
         """Return the parts with their neighbours filled in."""
         self._mentions = junctions
         steps = [
-            (m.line.number, self._join, name, m) for name in junctions for m in junctions[name]
+            (m.line, partial(self._join, name, m)) for name in junctions for m in junctions[name]
         ]
-        for _, step, *pieces in sorted(
-            [*steps, *((left.line.number, self._link, left, right) for left, right in links)],
-            key=lambda entry: entry[0],
-        ):
-            self._report.attempt(step, *pieces)
+        steps += [(left.line, partial(self._link, left, right)) for left, right in links]
+        for _, step in sorted(steps, key=lambda entry: entry[0].number):
+            self._report.attempt(step)
         return tuple(
             replace(part, a=self._side(name, "a"), b=self._side(name, "b"))
             for name, part in self._parts.items()

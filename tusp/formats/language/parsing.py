@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
-from lark import Lark, Token, Tree, UnexpectedInput
+from lark import Lark, Token, UnexpectedInput
 
 from tusp.bundled import bundled_folder
 from tusp.formats import limits
@@ -17,11 +17,17 @@ from tusp.model.errors import InputError, Problem
 from tusp.model.yard import Part
 
 Language = Literal["yard", "scenario"]
-Node = Tree[Any]
 
 MOST_PROBLEMS = 20
-_WORD = re.compile(r'["“„][^"“”]*["“”]|[\w-]+')
+_WORD = re.compile(r'["“„][^"“”„]*+["“”]|[\w-]+')
 _AFTER_AS = re.compile(rf"\bas\s+({_WORD.pattern})", re.IGNORECASE)
+
+
+class Node(Protocol):
+    """A parsed rule. Its children are words, nodes, and None for what is left out."""
+
+    data: str
+    children: list[Any]
 
 
 class Report:
@@ -93,10 +99,11 @@ class Declarations:
         self._lines[kind, name] = line
         return name
 
-    def once(self, line: Line, setting: str, at: Token | None = None) -> None:
-        if first := self._lines.get((setting, "")):
-            raise line.error(f"{_place(first, line)} already gives {setting}", at)
-        self._lines[setting, ""] = line
+    def once(self, line: Line, setting: str, at: Token | None = None, of: str = "") -> None:
+        if first := self._lines.get((setting, of)):
+            what = f"{setting} {shown(of)}" if of else setting
+            raise line.error(f"{_place(first, line)} already gives {what}", at)
+        self._lines[setting, of] = line
 
     def line_of(self, kind: str, name: str) -> Line:
         return self._lines[kind, name]
@@ -135,7 +142,7 @@ def read_statements(
         try:
             tree = parser.parse(line.text)
         except UnexpectedInput:
-            report.add(line.problem(*explain(parser, line.text)))
+            report.add(explain(parser, line))
             report.skip(line)
         else:
             if not report.attempt(handlers[tree.data], line, *tree.children):

@@ -149,7 +149,7 @@ class _YardReader:
         name = values.name_of(line, word)
         if name not in self.parts:
             raise self.report.missing(line, word, "part", self.parts)
-        self.declared.once(line, f"the id of {shown(name)}", word)
+        self.declared.once(line, "the id of", word, name)
         self.declared.once(line, f"id {number}", word)
         self.parts[name] = replace(self.parts[name], file_id=number)
 

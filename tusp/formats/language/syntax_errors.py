@@ -1,10 +1,13 @@
 """Why a line does not parse, in a planner's words."""
 
 import re
+from typing import Any
 
-from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import Lark, UnexpectedInput
 
+from tusp.formats.language.lines import Line
 from tusp.formats.problems import did_you_mean, one_of, shown
+from tusp.model.errors import Problem
 
 _LINE_END = "$END"
 _VALUES = {
@@ -24,7 +27,7 @@ _WORD = re.compile(r"[-+]?\d[\d.,:]*\d[\w-]*|[\w-]+|\S")
 _NUMBER = re.compile(r"(-?)(\d+(?:[.,]\d+)*)\s*([^\W\d]*)")
 _QUOTES = '"“”„‟'
 
-EXAMPLES = {
+_EXAMPLES = {
     "yard": 'yard "Example"',
     "pace": "pace track 60s switch 30s",
     "track": "track 52: 480m park reverse",
@@ -50,44 +53,51 @@ EXAMPLES = {
 }
 
 
-def explain(parser: Lark, text: str) -> tuple[str, int]:
-    """Return the cause of a syntax error, and its offset in the line."""
+def explain(parser: Lark, line: Line) -> Problem:
+    text = line.text
     offset, expected, last = _first_misfit(parser, text)
-    keywords = [word for name in sorted(expected) if (word := _keyword(parser, name))]
+    keywords = sorted(word for name in expected if (word := _keyword(parser, name)))
     rest = text[offset:]
     match = None if rest.lstrip()[:1] == "#" else _WORD.match(rest)
     word = match[0] if match else ""
     if not last:
         hint = did_you_mean(word, keywords) or f"; a line begins with {one_of(keywords)}"
-        return f"unknown statement {shown(word)}{hint}", offset
+        return line.problem(f"unknown statement {shown(word)}{hint}", offset)
     if cause := _known_slip(rest, word, expected):
-        return cause, offset
+        return line.problem(cause, offset)
+    place = "cell" if line.row else "line"
     choices = [_VALUES[name] for name in _VALUES if name in expected]
     choices += [_MARKS[name] for name in _MARKS if name in expected and name != "DOT"]
     choices += map(shown, keywords)
-    choices += ["the end of the line"] * (_LINE_END in expected)
-    found = f"found {shown(word)}" if word else "the line ends"
+    choices += [f"the end of the {place}"] * (_LINE_END in expected)
+    found = f"found {shown(word)}" if word else f"the {place} ends"
     hint = did_you_mean(word, keywords) if len(word) > 1 else ""
-    if not hint and last == "NAME" and word and word not in ":,|+" and not rest[0].isalnum():
-        hint = "; a name with such a sign in it goes in double quotes"
-    if not hint and last == "NAME" and re.match(r"[\w-]+\s*:(?!\d)", rest):
-        hint = "; a name with a space in it goes in double quotes"
-    if not hint and (first := re.search(r"\w+", text)) and first[0].lower() in EXAMPLES:
-        hint = f"; such a line reads: {EXAMPLES[first[0].lower()]}"
-    return f"expected {one_of(choices)}, but {found}{hint}", offset
+    if not hint and last == "NAME" and word:
+        hint = _quoting_hint(rest, expected)
+    if not hint and not line.row and (first := re.search(r"\w+", text)):
+        hint = f"; such a line reads: {_EXAMPLES.get(first[0].lower(), '')}"
+    message = f"expected {one_of(choices)}, but {found}{hint}"
+    return line.problem(message, offset if word or not line.row else offset - 1)
+
+
+def _quoting_hint(rest: str, expected: set[str]) -> str:
+    """Advise on what follows a name and looks like more of it."""
+    if not rest[0].isalnum() and rest[0] not in ":,|+":
+        return "; a name with such a sign in it goes in double quotes"
+    if expected == {_LINE_END} or re.match(r"[\w-]+\s*:(?!\d)", rest):
+        return "; a name with a space in it goes in double quotes"
+    return ""
 
 
 def _first_misfit(parser: Lark, text: str) -> tuple[int, set[str], str]:
     """Return where parsing stops, what could have come there, and the kind of the last word."""
-    session = parser.parse_interactive(text)
+    session: Any = parser.parse_interactive(text)
     offset, last = 0, ""
     try:
         for token in session.lexer_thread.lex(session.parser_state):
-            if token.type not in session.choices():
-                break
             session.feed_token(token)
             offset, last = token.end_pos, token.type
-    except (UnexpectedCharacters, UnexpectedToken, UnexpectedInput):
+    except UnexpectedInput:
         # A word that was refused may have closed rules that the right one would have extended.
         session = parser.parse_interactive(text[:offset])
         session.exhaust_lexer()
@@ -107,6 +117,8 @@ def _known_slip(rest: str, word: str, expected: set[str]) -> str:
         return "this quote is never closed"
     if word in ("'", "\u2018", "\u2019") and "NAME" in expected:
         return "a name goes in double quotes, not single ones"
+    if "INTEGER" in expected and word[:1] == "-":
+        return "this number cannot be negative"
     if word == ";" or rest.startswith("//"):
         return f"{shown(word)} has no meaning here: a list takes ',' and a comment begins with '#'"
     number = _NUMBER.match(rest)

@@ -61,7 +61,7 @@ class Timeline:
 
     def period(self, line: Line, word: Token) -> tuple[int, int]:
         first, last = values.period_of(line, word)
-        begin, end = first.not_before(self.start), last.not_before(self.start)
+        begin, end = first.not_before(self.start), last.not_before(self.start + 1)
         if end < begin and begin > first.seconds:
             raise line.error(
                 f"{clock(first.seconds)} is before the start, so it belongs to the next day and "

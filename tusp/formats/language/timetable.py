@@ -9,7 +9,7 @@ from tusp.formats.kinds import COLUMNS, Header, find_header
 from tusp.formats.language import spelling
 from tusp.formats.language.lines import Line, split_lines
 from tusp.formats.language.parsing import Report
-from tusp.formats.problems import did_you_mean, problem, refusal, shown
+from tusp.formats.problems import did_you_mean, refusal, shown
 from tusp.formats.spreadsheet import plain_cell
 from tusp.model.errors import InputError
 
@@ -20,6 +20,11 @@ _EVENTS = {
     "keep": "keep",
 }
 _STATEMENTS = ("scenario", "timing", "start", "end", "gate", "type", "close", "trains")
+_SETTING = re.compile(
+    r'scenario\s+["“„]|timing\s+(step|route)|(start|end)\s+\d|gate\s.*\.[ab]\s*$'
+    r"|type\s[^:]*:\s*\d|close\s.*\d[:.]\d\d",
+    re.IGNORECASE,
+)
 _QUOTED = r'"(?:[^"]|"")*+"|[“”„‟][^“”„‟"]*+[“”„‟"]'
 _MEMBER = re.compile(rf"(?:{_QUOTED}|[^+])+|(?<![^+])(?![^+])")
 _HAS_CLAUSE = re.compile(r"\s(?:as|needs|either-way)(?:\s|$)", re.IGNORECASE)
@@ -39,24 +44,26 @@ def lines_of_table(text: str, file: str, report: Report) -> Iterator[Line]:
         raise refusal(
             "no header row found; it needs the columns 'event', 'time', 'train' and 'units'", file
         )
-    _check_header(header, Line(file, header.index + 1, lines[header.index]), report)
-    body = (line + "\n" for line in lines[header.index + 1 :])
-    reader = csv.reader(body, delimiter=header.delimiter, skipinitialspace=True, strict=False)
-    last = header.index + 1
+    _check_header(header, Line(file, header.line, lines[header.line - 1]), report)
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=header.delimiter, skipinitialspace=True
+    )
+    last = 0
     try:
         for texts in reader:
-            number, last = last + 1, header.index + 1 + reader.line_num
+            number, last = last + 1, reader.line_num
             row = _Row(Line(file, number, lines[number - 1]), header, texts)
-            if last > number and (len(texts) < len(header.columns) or last == len(lines)):
+            # A cell may hold line breaks, but one that swallows a row lacks its closing quote.
+            if any(line.count(header.delimiter) > 1 for t in texts for line in t.split("\n")[1:]):
                 raise row.source.error("a quote on this row is never closed")
             try:
-                yield from row.statement()
+                yield from row.statement() if number > header.line else row.setting()
             except InputError as error:
                 report.add(*error.problems)
                 report.skip(row.source)
     except csv.Error:
         message = "a cell on this row is too long; is a quote never closed?"
-        raise InputError([problem(message, file, last + 1)]) from None
+        raise refusal(message, file, last + 1) from None
 
 
 def _check_header(header: Header, line: Line, report: Report) -> None:
@@ -78,13 +85,19 @@ class _Row:
         self.cells: list[_Cell] = []
         offset = 0
         for text in texts:
-            start = max(source.text.find(text.strip(), offset), offset)
-            self.cells.append(_Cell(plain_cell(text.strip()).replace("\n", " "), start))
+            start = max(source.text.find(text.strip(), offset, offset + len(text) + 20), offset)
+            self.cells.append(_Cell(plain_cell(text.strip()).replace("\n", " ").strip(), start))
             offset = start + len(text.strip()) + 1
         self.by_column = dict(zip(header.columns, self.cells, strict=False))
 
     def __getitem__(self, column: str) -> _Cell:
         return self.by_column.get(column, _Cell("", len(self.source.text)))
+
+    def setting(self) -> Iterator[Line]:
+        """Yield the statement of a row above the header, unless it is a title."""
+        line = self._line([cell for cell in self.cells if cell.text])
+        if _SETTING.match(line.text):
+            yield line
 
     def statement(self) -> Iterator[Line]:
         """Yield this row's statement, if it has one."""
@@ -132,6 +145,8 @@ class _Row:
             pieces.append(_Cell(f"via {_name(name)}{end}", offset))
         elif track:
             pieces.append(_Cell(f"on {_name(track)}", offset))
+        if not is_timed and self["time"].text:
+            raise self.source.error(f"a '{event}' row has no time", self["time"].offset)
         for column, owner in (("facing", "stand"), ("place", "keep")):
             text, offset = self[column]
             if text and event != owner:
@@ -145,7 +160,7 @@ class _Row:
 
     def _time(self) -> _Cell:
         text, offset = self._needed("time")
-        if _DATE.search(text):
+        if _DATE.match(text):
             message = "write the time without a date: 05:40 or, for the second day, 29:40"
             raise self.source.error(message, offset)
         if match := _TWELVE_HOURS.fullmatch(text):

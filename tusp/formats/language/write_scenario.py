@@ -71,7 +71,7 @@ def _type(kind: UnitType) -> str:
 
 
 def _closure(closure: Closure, start: int) -> str:
-    first, last = spelling.time(closure.start, start), spelling.time(closure.end, start)
+    first, last = spelling.time(closure.start, start), spelling.time(closure.end, start + 1)
     return f"close {spelling.name(closure.track)} {first}-{last}"
 
 

@@ -1,0 +1,112 @@
+"""Translate a yard, a scenario or a plan. The output's suffix says into what.
+
+A yard becomes .yard or .json, a scenario .scn, .csv or .json, and a plan .csv or .json.
+For a yard or scenario, .json is Robust-Rail's format. For a plan it is the format that the input
+is not, unless --format says otherwise.
+"""
+
+import argparse
+import json
+from pathlib import PurePath
+
+from tusp.check.checker import check
+from tusp.cli import FAILURE, SUCCESS
+from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
+from tusp.formats import parse_scenario, plan_csv, plan_json, robust_rail, scenario_text, yard_text
+from tusp.formats.files import write_atomically
+from tusp.formats.kinds import Kind
+from tusp.formats.language.write_scenario import scenario_csv
+from tusp.formats.problems import one_of, refusal
+from tusp.formats.reading import Input, open_input
+from tusp.model.errors import InputError, Problem, TuspError
+from tusp.model.result import Result
+from tusp.report.terminal import say, tell
+
+_SUFFIXES: dict[Kind, tuple[str, ...]] = {
+    "yard": (".yard", ".json"),
+    "scenario": (".scn", ".csv", ".json"),
+    "plan": (".csv", ".json"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="a yard, a scenario or a plan")
+    parser.add_argument("output", metavar="OUTPUT", help="a .yard, .scn, .csv or .json file")
+    parser.add_argument("--yard", metavar="YARD", help="the yard of that scenario or plan")
+    parser.add_argument("--scenario", metavar="SCENARIO", help="the scenario of that plan")
+    parser.add_argument(
+        "--format", choices=("tusp", "robust-rail"), help="which JSON to write for a plan"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    source, suffix = open_input(args.input), PurePath(args.output).suffix.lower()
+    require_outputs([args.output], [args.input, args.yard, args.scenario])
+    kind = source.kind or ("scenario" if source.format == "csv" else None)
+    if kind is None:
+        raise refusal("this is not a yard, a scenario or a plan", source.file)
+    if suffix not in _SUFFIXES[kind]:
+        message = f"{args.input} is a {kind}, so the output must end in {one_of(_SUFFIXES[kind])}"
+        raise refusal(message, args.output)
+    if args.format and (suffix != ".json" or (args.format == "tusp" and kind != "plan")):
+        raise TuspError(f"--format {args.format} does not go with a {kind} in a {suffix} file")
+    warnings: list[Problem] = []
+    translate = {"yard": _yard, "scenario": _scenario, "plan": _plan}[kind]
+    text = translate(source, suffix, args, warnings)
+    show_warnings(warnings)
+    if text is None:
+        return FAILURE
+    write_atomically(args.output, text)
+    say(f"Wrote the {kind} to {args.output}")
+    return SUCCESS
+
+
+def _yard(source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]) -> str:
+    yard = source.yard()
+    warnings += yard.warnings
+    if suffix == ".json":
+        return _json(robust_rail.location_document(yard, warnings))
+    return yard_text(yard)
+
+
+def _scenario(source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]) -> str:
+    if args.yard is None:
+        raise refusal("a scenario is read against its yard; add --yard YARD", source.file)
+    yard, _, _ = read_inputs(args.yard)
+    scenario = source.scenario(yard)
+    warnings += scenario.warnings
+    if suffix == ".json":
+        return _json(robust_rail.scenario_document(scenario, yard, warnings))
+    text = scenario_csv(scenario) if suffix == ".csv" else scenario_text(scenario)
+    try:
+        parse_scenario(text, yard, args.output)
+    except InputError as error:  # JSON may hold what the language calls a mistake
+        warnings += error.problems
+    return text
+
+
+def _plan(
+    source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]
+) -> str | None:
+    """Return the new text, or None if the plan is invalid."""
+    is_foreign = source.format == "robust-rail"
+    if not is_foreign and suffix == ".csv" and args.yard is None and args.scenario is None:
+        return plan_csv(source.own_plan())
+    if args.yard is None or args.scenario is None:
+        message = "this needs the plan's yard and scenario; add --yard YARD --scenario SCENARIO"
+        raise refusal(message, source.file)
+    yard, scenario, _ = read_inputs(args.yard, args.scenario)
+    assert scenario is not None
+    plan = source.plan(yard, scenario)
+    if fault := check(yard, scenario, plan).fault:
+        tell(f"The plan is invalid, so nothing was written. {fault}")
+        return None
+    if suffix == ".csv":
+        return plan_csv(plan)
+    if args.format == "tusp" or (args.format is None and is_foreign):
+        return plan_json(Result("solved", "converted", plan.timing, plan))
+    return _json(robust_rail.plan_document(plan, yard, scenario, warnings))
+
+
+def _json(document: object) -> str:
+    return json.dumps(document, indent=1) + "\n"
