@@ -2,12 +2,12 @@
 
 import json
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Literal, NoReturn
 
-from tusp.formats.robust_rail.positions import JsonPath, locate, path_text
+from tusp.formats.json_source import JsonSource
+from tusp.formats.problems import did_you_mean, problem
 from tusp.model.errors import InputError, Problem
 
 FileKind = Literal["location", "scenario", "plan"]
@@ -31,15 +31,9 @@ def kind_of(document: object) -> FileKind | None:
     return "scenario" if any(key in document for key in _SCENARIO_KEYS) else None
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    close = get_close_matches(name[:100], list(known), n=1)
-    return f" (did you mean {close[0]}?)" if close else ""
-
-
 @dataclass
 class Source:
-    file: str
-    text: str
+    json: JsonSource
     warnings: dict[str, Problem] = field(default_factory=dict)  # by topic
 
 
@@ -49,14 +43,14 @@ class Node:
 
     value: object
     source: Source
-    path: JsonPath = ()
+    path: tuple[str | int, ...] = ()
 
     # Reporting
 
     def problem(self, message: str) -> Problem:
-        line, column, shown = locate(self.source.text, self.path)
-        placed = f"{path_text(self.path)}: {message}" if self.path else message
-        return Problem(placed, self.source.file, line, column, shown)
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step[:60]}" for step in self.path)
+        place = "".join(steps).removeprefix(".")
+        return self.source.json.problem(self.path, f"{place}: {message}" if place else message)
 
     def fail(self, message: str) -> NoReturn:
         raise InputError([self.problem(message)])
@@ -67,10 +61,10 @@ class Node:
         if (topic or message) in warnings:
             return
         if len(warnings) < _MOST_WARNINGS:
-            problem = self.problem(message)
-            warnings[topic or message] = Problem(problem.message, problem.file, problem.line)
+            placed = self.problem(message)
+            warnings[topic or message] = problem(placed.message, placed.file, placed.line)
         else:
-            warnings[""] = Problem("further warnings are left out", self.source.file)
+            warnings[""] = problem("further warnings are left out", self.source.json.file)
 
     def expected(self, what: str) -> NoReturn:
         if self.value is None:
@@ -113,7 +107,7 @@ class Node:
             if key not in known and len(self.source.warnings) <= _MOST_WARNINGS:
                 topic = f"unknown {key}"
                 if topic not in self.source.warnings:
-                    self[key].warn(f"unknown field, ignored{suggestion(key, known)}", topic)
+                    self[key].warn(f"unknown field, ignored{did_you_mean(key[:60], known)}", topic)
 
     def ignore(self, key: str, why: str) -> None:
         """Warn that a field has no effect, unless it is empty or zero anyway."""
@@ -161,8 +155,6 @@ class Node:
         if self.value in (None, "") and default is not None:
             return default
         if isinstance(self.value, str) and self.value.strip():
-            if self.value.encode(errors="ignore").decode() != self.value:
-                self.fail("holds a broken character")
             return self.value
         if isinstance(self.value, float) and self.value.is_integer():
             return str(int(self.value))
@@ -192,7 +184,7 @@ def whole_id(name: str) -> int | None:
 
 
 def root(document: object, file: str, text: str) -> Node:
-    return Node(document, Source(file, text))
+    return Node(document, Source(JsonSource(text, file)))
 
 
 def unique_name(node: Node, name: str, taken: Collection[str], what: str, mark: object) -> str:

@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePath
 
-from tusp.formats.robust_rail.nodes import Node, root, suggestion, unique_name
+from tusp.formats.problems import did_you_mean
+from tusp.formats.robust_rail.nodes import Node, root, unique_name
 from tusp.model.yard import (
     DEFAULT_SWITCH_PACE,
     DEFAULT_TRACK_PACE,
@@ -49,7 +50,6 @@ _FACILITY_KEYS = {
 
 
 def read_location(document: object, file: str = "", text: str = "") -> Yard:
-    """Read a parsed location. With the file's `text`, problems carry a line and column."""
     location = root(document, file, text)
     location.allow(_LOCATION_KEYS)
     location.ignore("movementConstant", "it adds nothing to a move, as in the evaluator")
@@ -97,7 +97,7 @@ def _part(entry: Node, name: str, number: int) -> Part:
             "in three ways; write it as two Switch parts"
         )
     if type_name not in PART_KINDS:
-        entry["type"].fail(f"unknown type {type_name}{suggestion(type_name, PART_KINDS)}")
+        entry["type"].fail(f"unknown type {type_name}{did_you_mean(type_name[:60], PART_KINDS)}")
     kind, length = PART_KINDS[type_name], entry["length"].millimetres(0)
     wired = entry["isElectrified"].flag()
     if kind == "track" and length:
@@ -135,8 +135,15 @@ def _joined(entries: dict[int, Node], parts: dict[int, Part]) -> dict[int, Part]
                 f"{name} lists {other_name} (id {other}) as a neighbour, but {other_name} does "
                 f"not list {name} (id {number}){' as often' if theirs else ''}"
             )
-        if number == other and [end for end, _, _ in mine] != list(ENDS):
+        if number == other and (parts[number].kind != "track" or len(mine) != 2):
             mine[0][2].fail(f"{name} lists itself as a neighbour")
+        if len(mine) > len({end for end, _, _ in mine}) and len(theirs) > len(
+            {end for end, _, _ in theirs}
+        ):
+            mine[-1][2].fail(
+                f"{name} and {other_name} are joined twice, side to side; put a RailRoad of "
+                "length 0 into one of the joints"
+            )
     for (number, other), mine in slots.items():
         # Parts that touch twice are paired in opposite order, which joins A ends to B ends.
         for (end, index, _), (their_end, _, _) in zip(

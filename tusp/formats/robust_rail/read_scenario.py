@@ -1,15 +1,16 @@
 """A Robust-Rail scenario, of any generation, as a scenario under route timing."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
-from tusp.formats.robust_rail.ids import part_ids
+from tusp.formats.robust_rail.ids import YardIds
 from tusp.formats.robust_rail.nodes import Node, root, unique_name
 from tusp.formats.robust_rail.read_units import Fleet
 from tusp.model.clock import HOUR
 from tusp.model.scenario import Arrival, Closure, Departure, Keep, Scenario, Stand, Unit, Want
-from tusp.model.yard import ENDS, Part, Port, Yard, other_end
+from tusp.model.yard import ENDS, End, Part, Port, Yard, other_end
 
 HEAD_FIRST_VERSION = 3
 
@@ -28,7 +29,6 @@ _TRAIN_KEYS = {
 
 
 def read_scenario(document: object, yard: Yard, file: str = "", text: str = "") -> Scenario:
-    """Read a parsed scenario. With the file's `text`, problems carry a line and column."""
     return _Reader(root(document, file, text), yard).scenario()
 
 
@@ -49,11 +49,11 @@ def _standing_index(train: Node) -> float:
 
 class _Reader:
     def __init__(self, document: Node, yard: Yard) -> None:
-        self.document, self.yard = document, yard
+        self.document, self.ids = document, YardIds(yard)
+        self.has_ids = any(part.file_id is not None for part in yard.parts)
         self.version = document.version()
         self.head_first = self.version >= HEAD_FIRST_VERSION
         self.fleet = Fleet(document, self.version)
-        self.parts = {number: yard.by_name[name] for name, number in part_ids(yard).items()}
         self.start = document["startTime"].whole(0)
         self.incoming: set[str] = set()
         self.outgoing: set[str] = set()
@@ -62,6 +62,8 @@ class _Reader:
     def scenario(self) -> Scenario:
         document = self.document
         document.allow(_SCENARIO_KEYS)
+        if not self.has_ids:
+            document.warn("the yard gives no ids, so its parts are numbered as `tusp convert` does")
         document.ignore("workers", "tusp does not plan staff")
         document.ignore("nonServiceTraffic", "close its tracks with disabledTrackPart instead")
         stands = self.stands(_trains(document["inStanding"]))
@@ -72,7 +74,7 @@ class _Reader:
         times = [each.time for each in arrivals] + [each.time for each in departures]
         end = self.end(max(times, default=self.start))
         return Scenario(
-            PurePath(document.source.file).stem,
+            PurePath(document.source.json.file).stem,
             self.start,
             end,
             tuple(self.fleet.types.values()),
@@ -97,9 +99,9 @@ class _Reader:
 
     def part(self, reference: Node) -> Part:
         number = reference.id(None if self.version else 0)  # old files leave zeros out
-        if number not in self.parts:
+        if number not in self.ids.names:
             reference.fail(f"the yard has no part with id {number}; is it the right location?")
-        return self.parts[number]
+        return self.ids.yard.by_name[self.ids.names[number]]
 
     def gate(self, train: Node, track_key: str, side_key: str) -> Port:
         """Return a train's track, and the end of it that the entry or leave part points out."""
@@ -114,21 +116,26 @@ class _Reader:
         return self.gates[track.name, side.name]
 
     def nearer_end(self, track: Part, target: Part, reference: Node) -> Port:
+        end = next((e for name, e in self.outwards(track) if name == target.name), None)
+        apart = f"{target.name} does not touch track {track.name}"
+        if end is None:
+            reference.fail(f"{apart}, and no rails lead from one to the other")
+        if all(port.part != target.name for port in track.side(end)):
+            if not self.has_ids:
+                reference.fail(f"{apart}; the yard gives no ids, so they may mean other parts")
+            reference.warn(f"{apart}; taking the nearer end, {end.upper()}")
+        return Port(track.name, end)
+
+    def outwards(self, track: Part) -> Iterator[tuple[str, End]]:
+        """Yield the other parts, nearest first, each with the end of the track that leads there."""
         reached = [(port.part, end) for end in ENDS for port in track.side(end)]
-        touching, seen = len(reached), {track.name}
-        for index, (name, end) in enumerate(reached):
-            if name == target.name != track.name:
-                if index >= touching:
-                    reference.warn(
-                        f"{target.name} does not touch track {track.name}; "
-                        f"taking the nearer end, {end.upper()}"
-                    )
-                return Port(track.name, end)
+        seen = {track.name}
+        for name, end in reached:
             if name not in seen:
                 seen.add(name)
-                part = self.yard.by_name[name]
+                yield name, end
+                part = self.ids.yard.by_name[name]
                 reached += [(port.part, end) for port in part.a + part.b]
-        reference.fail(f"{target.name} is not a neighbour of track {track.name}, nor leads to one")
 
     # Trains
 

@@ -1,6 +1,7 @@
 """The unit types, units and tasks of a Robust-Rail scenario."""
 
-from tusp.formats.robust_rail.nodes import Node, suggestion
+from tusp.formats.problems import did_you_mean
+from tusp.formats.robust_rail.nodes import Node
 from tusp.model.scenario import Task, Unit, UnitType, Want
 
 _ANY_UNIT = ("", "****")
@@ -65,7 +66,7 @@ class Fleet:
         else:
             name = type_name(unit["typePrefix"].name(), unit["carriages"].whole(0))
         if name not in self.types:
-            unit.fail(f"type {name} is not in trainUnitTypes{suggestion(name, self.types)}")
+            unit.fail(f"type {name} is not in trainUnitTypes{did_you_mean(name[:60], self.types)}")
         entry = self._entries[name]
         entry.ignore("startUpTime", "tusp gives trains no time to start up; the evaluator does")
         entry.ignore("needsLoco", "tusp lets every unit drive by itself")

@@ -1,0 +1,170 @@
+"""What a plan may do under tusp's rules but Robust-Rail's evaluator refuses or gets wrong."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+
+from tusp.formats.robust_rail.ids import train_ids
+from tusp.formats.robust_rail.notes import Notes
+from tusp.formats.robust_rail.plan_entries import replay_order
+from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
+from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
+from tusp.formats.robust_rail.write_location import time_window
+from tusp.model.clock import clock
+from tusp.model.plan import Action
+from tusp.model.scenario import Scenario
+from tusp.model.yard import End, Facility, Yard
+
+
+class Quirks:
+    """Watches a plan go by. `before` sees each action while the trains are still as they were."""
+
+    def __init__(
+        self, yard: Yard, scenario: Scenario, where: Whereabouts, notes: Notes, version: int
+    ) -> None:
+        self._yard, self._scenario, self._where, self._notes = yard, scenario, where, notes
+        self._head_first = version >= HEAD_FIRST_VERSION
+        self._arrivals = {each.name: each for each in scenario.arrivals}
+        self._open = {name: {t.name for t in u.tasks} for name, u in scenario.units.items()}
+        self._facilities: defaultdict[str, list[Facility]] = defaultdict(list)
+        for facility in yard.facilities:
+            for track in facility.tracks:
+                self._facilities[track].append(facility)
+        self._last: dict[str, Action] = {}  # by unit
+        self._moved_off: defaultdict[tuple[int, str], list[tuple[Action, End]]] = defaultdict(list)
+        self._entered_until: dict[str, int] = {}
+        self._combined_at: set[int] = set()
+        self._ids = train_ids(scenario)
+        self._numbers = {
+            where.train_of[s.units[0].name]: self._ids[s.name] for s in scenario.stands
+        }
+
+    def _note(self, action: Action, does: str, consequence: str) -> None:
+        case = f"at {clock(action.start)}, {' + '.join(action.units)} {does}"
+        self._notes.add(case, f"the evaluator {consequence}")
+
+    def facility(self, action: Action) -> Facility:
+        offering = [each for each in self._facilities[action.track] if action.task in each.tasks]
+        return next((each for each in offering if each.name == action.facility), offering[0])
+
+    def before(self, action: Action) -> None:
+        self._after_a_move(self._last.get(action.units[0]), action)
+        self._same_second(action)
+        if action.kind == "move":
+            self._move(action)
+        elif action.kind == "service":
+            self._service(action)
+        elif action.kind in ("split", "combine"):
+            self._coupling(action)
+        elif action.kind == "depart":
+            self._numbers.pop(self._where.train_of[action.units[0]], None)
+            self._undone(action.units)
+        self._last.update(dict.fromkeys(action.units, action))
+
+    def at_end(self) -> None:
+        for train in self._where.trains():
+            self._after_a_move(self._last.get(train.units[0]), None)
+            self._undone(train.units)
+
+    def _undone(self, units: Sequence[str]) -> None:
+        for unit in units:
+            for task in sorted(self._open[unit]):
+                self._notes.add(
+                    f"{unit} goes without its optional {task}",
+                    "the evaluator's public configuration demands optional tasks",
+                )
+
+    def _after_a_move(self, last: Action | None, action: Action | None) -> None:
+        if last is None:
+            return
+        track = self._yard.by_name[last.route[-1] if last.route else last.track]
+        following = action.kind if action else ""
+        if last.kind == "move" and following not in ("depart", "reverse", "service"):
+            if not (track.park and track.reverse):
+                why = "ends a Move only where both parking and reversing are allowed"
+                self._note(last, f"moves to {track.name} and stops", why)
+        elif action and following == "service" and not track.park and last.kind == "reverse":
+            why = "wants a service there to follow the Move at once"
+            self._note(action, f"is serviced on {track.name} after reversing", why)
+
+    def _same_second(self, action: Action) -> None:
+        """The evaluator replays the actions of a second shortest first, whatever their order."""
+        kind = "Arrive" if action.kind == "arrive" else ""
+        tracks = action.route[1:] or ([action.track] if action.kind in ("arrive", "depart") else [])
+        for track in tracks:
+            for move, end in self._moved_off.get((action.start, track), ()):
+                first = replay_order("", move.start, move.end)
+                overtakes = replay_order(kind, action.start, action.end) < first
+                if overtakes and move.units != action.units and self._hinders(move, end, action):
+                    does = f"needs {track}, which {' + '.join(move.units)} leaves in that second"
+                    self._note(action, does, "replays the shorter action first")
+
+    def _hinders(self, move: Action, leaves_by: End, action: Action) -> bool:
+        """Whether it matters to an action that a train has not yet moved off."""
+        if action.kind == "depart":
+            return self._where.train_of[action.units[0]].facing == leaves_by
+        if action.kind == "move":
+            return True
+        gate = self._arrivals[action.train].gate
+        there = [unit for unit, t in self._where.train_of.items() if t.track == gate.part]
+        units = (self._scenario.units[u] for u in (*there, *move.units, *action.units))
+        too_long = sum(unit.type.length for unit in units) > self._yard.by_name[gate.part].length
+        return too_long or gate.end == leaves_by
+
+    def _move(self, action: Action) -> None:
+        facing = self._where.train_of[action.units[0]].facing
+        self._moved_off[action.start, action.route[0]].append((action, facing))
+        self._entered_until[action.route[-1]] = action.end
+        if action.start == action.end:
+            self._note(action, "makes a move that takes no time", "skips such a Move")
+
+    def _service(self, action: Action) -> None:
+        facility, first = self.facility(action), self._facilities[action.track][0]
+        does = f"has {action.task} at {facility.name}"
+        if facility is not first:
+            self._note(action, does, "uses only the first facility of a track")
+        window = time_window(facility)
+        if window and not window[0] <= action.start <= action.end <= window[1]:
+            self._note(action, does, "knows only the first opening period of a facility")
+        for unit in action.units:
+            self._open[unit].discard(action.task)
+
+    def _coupling(self, action: Action) -> None:
+        does = f"{action.kind}s on {action.track}"
+        if self._entered_until.get(action.track, 0) > action.start:
+            self._note(action, does, "refuses that while a train is moving into the track")
+        if action.kind == "split":
+            if len(action.parts[0]) > 1:
+                self._note(action, does, "splits off the head unit only")
+            elif len(action.units) > 2 and self._head_first:
+                self._note(action, does, "may turn the rest round when three or more units split")
+            return
+        if action.start in self._combined_at:
+            self._note(action, does, "confuses two combines that start in the same second")
+        self._combined_at.add(action.start)
+        if len(action.units) > 2 and not self._head_first:
+            self._note(action, does, "may mirror a part of several units when it combines")
+        later = [
+            t
+            for u in action.units
+            for t in self._scenario.units[u].tasks
+            if t.name in self._open[u]
+        ]
+        if any(not task.optional for task in later):
+            self._note(action, f"{does} with work to do", "drops unfinished tasks at a Combine")
+        for unit in action.units:
+            self._open[unit].clear()
+
+    def arrived(self, action: Action, train: Train) -> None:
+        if self._ids[action.train] in self._numbers.values():
+            does = f"arrives as train {self._ids[action.train]}"
+            self._note(action, does, "crashes, having given that id to the rest of a split train")
+        self._numbers[train] = self._ids[action.train]
+
+    def regrouped(self, old: Sequence[Train], new: Sequence[Train]) -> None:
+        """Number the new trains as the evaluator does."""
+        number, *_ = [self._numbers.pop(train) for train in old]
+        self._numbers[new[0]] = number
+        for rest in new[1:]:
+            taken = set(self._numbers.values())
+            self._numbers[rest] = next(n for n in count(number) if n not in taken)
