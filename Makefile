@@ -41,8 +41,10 @@ bench-once: .venv/installed-dev
 
 .venv/installed: pyproject.toml | .venv/bin/pip
 	$(RUN) pip install --quiet --disable-pip-version-check --editable .
+	$(RUN) compileall -q tusp
 	touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/bin/pip
 	$(RUN) pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(RUN) compileall -q tusp
 	touch $@ .venv/installed

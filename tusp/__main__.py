@@ -9,7 +9,8 @@ from tusp.cli import INTERRUPTED, main
 
 def start() -> int:
     # Numba's imports make many lasting objects; scanning them often slows start-up noticeably.
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that never work
     status = main()
     if status == INTERRUPTED:
         os._exit(status)  # without waiting for a thread that is still compiling

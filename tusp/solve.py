@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Protocol
 
-from tusp.cbs.scope import outside_model
+from tusp.cbs.scope import outside_model, require_in_model
 from tusp.cbs.variants import VARIANTS, Variant
 from tusp.check.checker import check
 from tusp.check.proofs import prove_impossible
@@ -143,11 +143,8 @@ class _Run:
     def search(self, algorithm: str | Variant, limits: Limits) -> None:
         name = name_of(algorithm)
         is_cbs = algorithm not in ("beam", "exact")
-        if is_cbs and (feature := outside_model(self.yard, self.scenario)) is not None:
-            raise UnsupportedError(
-                f"{name} cannot plan this scenario: the thesis's model has no {feature}. "
-                "The algorithms auto and beam can."
-            )
+        if is_cbs:
+            require_in_model(self.yard, self.scenario, name)  # before any compiling
         module = self._load("cbs" if is_cbs else name, name)
         self.stats["tried"].append(name)
         options = {"variant": algorithm} if is_cbs else {}

@@ -129,7 +129,7 @@ def _plan_text(form: str, yard: Yard, scenario: Scenario, result: Result) -> str
 
 
 def _page(yard: Yard, scenario: Scenario, result: Result) -> str | None:
-    from tusp.report.page.html import page_html
+    from tusp.report.page.render import page_html
 
     return None if result.plan is None else page_html(yard, scenario, result.plan)
 

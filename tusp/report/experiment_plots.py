@@ -24,6 +24,7 @@ Plots = Iterator[tuple[str, "Figure"]]  # each with its file's stem
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers tell the rest.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
 _MARKERS = "osD^vP<X>*"
+_SPREAD = 0.2  # lines are set a little apart sideways, or equal ones would hide each other
 _TWIN = "-matching"  # drawn dashed, in the colour of the variant without it
 
 
@@ -80,7 +81,7 @@ def siding_plots(series: Series) -> Plots:
     failed = [r for records in series.values() for r in records if r.status != "solved" and r.nodes]
     if failed:
         xs, ys = [r.units for r in failed], [r.nodes or 0 for r in failed]
-        figure.axes[0].plot(xs, ys, "kx", markersize=12, label="no plan by then")
+        figure.axes[0].plot(xs, ys, "kx", markersize=14, label="no plan by then")
     _legend(figure)
     yield "sidings", figure
 
@@ -106,7 +107,7 @@ def _means(
             for name, records in series.items()
         }
         if any(value is not None for points in lines.values() for value in points.values()):
-            log = stem not in ("depth", "pathfinding-ratio")
+            log = stem != "depth"
             axis += ", mean of solved runs"
             yield stem + suffix, _draw(title, "units", axis, lines, styles, log=log)
 
@@ -138,14 +139,16 @@ def _draw(
 ) -> "Figure":
     figure = new_figure()
     axes = figure.subplots()
-    for name, points in lines.items():
-        known = {x: y for x, y in points.items() if y is not None and (y > 0 or not log)}
+    for place, (name, points) in enumerate(lines.items()):
+        shift = _SPREAD * (place - (len(lines) - 1) / 2) / len(lines)
+        known = {x + shift: y for x, y in points.items() if y is not None and (y > 0 or not log)}
         if known:
             # matplotlib leaves a name that starts with an underscore out of the legend.
             axes.plot(list(known), list(known.values()), label=f" {label(name)}", **styles[name])
     axes.set(title=label(title), xlabel=x_axis, ylabel=y_axis)
     if log and axes.lines:
         axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
     else:
         axes.set_ylim(bottom=0)
     sizes = sorted({x for points in lines.values() for x in points})

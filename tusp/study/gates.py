@@ -12,6 +12,7 @@ from tusp.model.yard import ENDS, Part, Port, Yard, other_end
 from tusp.network.graph import build_graph, part_numbers
 
 MAX_CANDIDATES = 24  # open track ends compared when no gate is given
+GATE_WORDS = ("gate", "entry", "entrance")
 TYPICAL_REVERSAL = 4 * MINUTE
 
 _Edges = list[list[tuple[int, int]]]  # for each heading: (neighbour, seconds)
@@ -33,7 +34,7 @@ def find_access(
 ) -> Access:
     """Use the gates given, or choose them.
 
-    A good gate is an open end of a track that has no other use, and serves the most parking. Trains
+    A good gate is an open track end that looks like one and serves the most parking. Trains
     leave the way they came unless another end serves more, as in a yard where they cannot turn.
     """
     ends = open_ends(yard)[:MAX_CANDIDATES]
@@ -57,11 +58,12 @@ def find_access(
     def merit(each: Access) -> tuple[int, ...]:
         room = sum(part.length for part in each.parking)
         same = each.entry == each.exit
-        spare = sum(_is_spare(yard, gate.part) for gate in (each.entry, each.exit))
+        promise = _promise(yard, each.entry) + _promise(yard, each.exit)
         asked_for = entry is not None and same  # it then serves both ways if it can
-        can_turn = yard.by_name[each.entry.part].reverse
+        track = yard.by_name[each.entry.part]
+        no_bumper = not track.side(each.entry.end)
         travel = sum(each.trips[part] for part in each.parking)
-        return room > 0, asked_for, spare, room, same, can_turn, -travel
+        return room > 0, asked_for, promise, room, same, no_bumper, track.reverse, -travel
 
     best = max((access(*pair) for pair in product(entries, exits)), key=merit, default=None)
     if best is None or not best.parking:
@@ -74,7 +76,7 @@ def open_ends(yard: Yard) -> list[Port]:
     """Return the track ends with no track beyond them, likely gates first; failing that, all."""
     ends = [Port(part.name, end) for part in yard.parts if part.is_track for end in ENDS]
     found = [end for end in ends if _leads_nowhere(yard, end)] or ends
-    return sorted(found, key=lambda end: not _is_spare(yard, end.part))
+    return sorted(found, key=lambda end: -_promise(yard, end))
 
 
 def _leads_nowhere(yard: Yard, end: Port) -> bool:
@@ -87,8 +89,12 @@ def _leads_nowhere(yard: Yard, end: Port) -> bool:
     return True
 
 
-def _is_spare(yard: Yard, track: str) -> bool:
-    return not yard.by_name[track].park and all(track not in f.tracks for f in yard.facilities)
+def _promise(yard: Yard, end: Port) -> int:
+    """Score how much a track end looks like a gate: by its name, and by having no other use."""
+    track = yard.by_name[end.part]
+    names = (track.name, *(port.part for port in track.side(end.end)))
+    spare = not track.park and all(track.name not in f.tracks for f in yard.facilities)
+    return 2 * any(name.lower().startswith(GATE_WORDS) for name in names) + spare
 
 
 def _edges(yard: Yard, timing: Timing) -> tuple[_Edges, _Edges]:

@@ -16,7 +16,7 @@ Mix = tuple[tuple[UnitType, float], ...]  # each type with its weight
 Train = tuple[Unit, ...]
 
 # Dutch multiple units, with the lengths and times of the public Robust-Rail scenarios.
-FLEET = (
+FLEET: tuple[UnitType, ...] = (
     UnitType("SLT-4", 69_360, 120, 64, electric=True),
     UnitType("SLT-6", 100_540, 120, 90, electric=True),
     UnitType("VIRM-4", 108_560, 280, 100, electric=True),
@@ -131,14 +131,16 @@ class _Draw:
             return present.pop(ready[0 if self.traffic.order == "fifo" else -1])[1]
         if not self.can_recouple:
             return present.pop(self.random.choice(ready))[1]
-        units = [unit for index in ready for unit in present[index][1]]
-        head = units.pop(self.random.randrange(len(units)))
-        partners = [unit for unit in units if self._couples(head.type, unit.type)]
-        train = (head, self.random.choice(partners)) if partners and self._is_coupled() else (head,)
-        gone = {unit.name for unit in train}
-        left = ((since, tuple(u for u in old if u.name not in gone)) for since, old in present)
-        present[:] = [(since, rest) for since, rest in left if rest]
-        return train
+        places = [(index, unit) for index in ready for unit in present[index][1]]
+        taken = [places.pop(self.random.randrange(len(places)))]
+        if self._is_coupled():
+            partners = [each for each in places if self._couples(taken[0][1].type, each[1].type)]
+            taken += self.random.sample(partners, min(1, len(partners)))
+        for index, unit in taken:
+            since, train = present[index]
+            present[index] = since, tuple(each for each in train if each is not unit)
+        present[:] = [each for each in present if each[1]]
+        return tuple(unit for _, unit in taken)
 
     def _types(self, coupled: bool) -> list[UnitType]:
         if not coupled:
@@ -155,8 +157,8 @@ class _Draw:
 
     def _couples(self, one: UnitType, other: UnitType) -> bool:
         """Units couple within a family, as SLT-4 does with SLT-6, if the train fits the yard."""
-        families = {kind.name.rsplit("-", 1)[0] for kind in (one, other)}
-        return len(families) == 1 and one.length + other.length <= self.longest
+        related = one.name.rsplit("-", 1)[0] == other.name.rsplit("-", 1)[0]
+        return related and one.length + other.length <= self.longest
 
 
 def _mix(traffic: Traffic, longest: int, wired: bool) -> Mix:

@@ -41,7 +41,7 @@ class Results:
         for number, line in enumerate(lines[1:], 2):
             if line.strip():
                 self._read(line, number)
-        if _cells(last)[len(COLUMNS) - 1 :] == [FORMAT]:  # a whole row but for its line end
+        if last.endswith((f",{FORMAT}", f',"{FORMAT}"')):  # a whole row but for its line end
             self._read(last, len(lines) + 1)
             self._write(b"\n")
         elif last:  # killed in mid-row: that case runs again

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.planted import planted
+from tusp import Result, check
+from tusp.formats import parse_scenario, parse_yard
+from tusp.model.clock import clock
+from tusp.model.plan import Action, Plan
+from tusp.report.progress import describe
+from tusp.report.summary import show_result, timetable
+
+YARD = parse_yard(
+    "track g: 200m reverse\ntrack p, q: 200m park reverse\nswitch s: g | p, q\n"
+    "facility f: wash on p"
+)
+SCENARIO = parse_scenario(
+    "timing route\ngate g.a\ntype t: 50m reverse 60s split 2min\nstand S: t on q facing a\n"
+    "arrive 1:00 A: t as x needs wash 10min + t as y\ndepart 3:00 D: t",
+    YARD,
+)
+PLAN = Plan(
+    "route",
+    (
+        Action("arrive", 3600, 3690, ("x", "y"), "g", train="A"),
+        Action("move", 3690, 3840, ("x", "y"), route=("g", "s", "p")),
+        Action("service", 3900, 4500, ("x", "y"), "p", task="wash"),
+        Action("split", 4800, 4920, ("x", "y"), "p", parts=(("x",), ("y",))),
+        Action("reverse", 6000, 6060, ("y",), "p"),
+        Action("move", 10650, 10800, ("y",), route=("p", "s", "g")),
+        Action("depart", 10800, 10800, ("y",), "g", train="D"),
+    ),
+)
+
+
+def test_the_timetable_follows_each_unit():
+    assert check(YARD, SCENARIO, PLAN).valid
+    assert timetable(SCENARIO, PLAN) == [
+        ["S", "", "t", "there", "q", "00:00", "end", "", "stays"],
+        ["A", "x", "t", "01:00", "p", "01:04", "end", "wash 01:05, split 01:20", "stays"],
+        ["", "y", "t", "01:00", "p", "01:04", "02:57:30", "split 01:20", "03:00 as D"],
+    ]
+
+
+def test_the_summary_reports_held_arrivals_and_the_bound(capsys):
+    stats = {"search_seconds": 0.5, "lower_bound": 1}
+    show_result(
+        YARD, replace(SCENARIO, name="Night"), Result("solved", "beam", "route", PLAN, "", stats)
+    )
+    text = " ".join(capsys.readouterr().out.split())
+    assert "A g 01:00 01:01:30 1 min 30 s" in text
+    assert "Solved by beam in 0.500 s" in text
+    assert (
+        "2 moves, 1 reversal, 5 steps, arrivals held for 1 min 30 s (lower bound: 1 move)" in text
+    )
+
+
+@pytest.mark.parametrize("timing", ["step", "route"])
+def test_every_unit_of_any_plan_ends_with_its_departure_or_stays(timing):
+    for seed in range(20):
+        _, scenario, plan = planted(seed, timing)
+        leaving = [a for a in plan.actions if a.kind == "depart" for _ in a.units]
+        expected = [f"{clock(action.start)} as {action.train}" for action in leaving]
+        expected += ["stays"] * (len(scenario.units) - len(leaving))
+        assert sorted(row[-1] for row in timetable(scenario, plan) if row[-1]) == sorted(expected)
+
+
+def test_progress_puts_the_best_cost_beside_its_bound():
+    figures = {"algorithm": "beam", "width": 1200, "lower_bound": 36, "best": 41}
+    assert describe(figures) == "beam: best 41, lower bound 36, width 1,200"

@@ -1,0 +1,150 @@
+import sys
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from tests.planted import planted
+from tusp import Result, TuspError, check, read_scenario, read_yard, solve
+from tusp.cbs.variants import Variant
+from tusp.formats import parse_scenario, parse_yard
+from tusp.model.errors import UnsupportedError
+from tusp.model.plan import Action, Plan
+from tusp.study.generate import Traffic, generate
+
+BINCKHORST = read_yard("kleine_binckhorst.yard")
+YARD = parse_yard("track g: 100m reverse\ntrack p: 100m park reverse\nlink g | p")
+ONE_TRAIN = "gate g.a\ntype t: 50m\narrive 0:00 A: t\ndepart 1:00 D: t\n"
+SCENARIO = parse_scenario(ONE_TRAIN, YARD)
+
+
+def plan_with(reversals):
+    """Valid for an odd number, and dearer the higher that is."""
+    turns = [Action("reverse", 60 * n, 60 * n + 60, ("A",), "p") for n in range(1, reversals + 1)]
+    actions = (
+        Action("arrive", 0, 0, ("A",), "g", train="A"),
+        Action("move", 0, 60, ("A",), route=("g", "p")),
+        *turns,
+        Action("move", 3540, 3600, ("A",), route=("p", "g")),
+        Action("depart", 3600, 3600, ("A",), "g", train="D"),
+    )
+    return Plan("step", actions)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Stand-ins for the searches: each gives a plan, nothing, or an error, and notes its limits."""
+    limits_of = {}
+
+    def install(**answers):
+        for package, name in (("cbs", "cbsqd"), ("beam", "beam"), ("exact", "exact")):
+
+            def search(yard, scenario, limits, progress, name=name, **_):
+                limits_of[name] = limits
+                answer = answers.get(name)
+                if isinstance(answer, BaseException):
+                    raise answer
+                status, stats = "solved" if answer else "unknown", {"search_seconds": 0.25}
+                return Result(
+                    status, name, "step", answer, "" if answer else f"{name} failed", stats
+                )
+
+            module = SimpleNamespace(search=search)
+            monkeypatch.setitem(sys.modules, f"tusp.{package}.search", module)
+        return limits_of
+
+    return install
+
+
+def test_auto_leaves_the_example_to_cbsqd():
+    scenario = read_scenario("s8.scn", BINCKHORST)
+    result = solve(BINCKHORST, scenario)
+    assert (result.algorithm, result.stats["tried"]) == ("cbsqd", ["cbsqd"])
+    assert check(BINCKHORST, scenario, result.plan).valid
+
+
+def test_auto_hands_what_cbsqd_cannot_do_to_the_beam():
+    scenario = generate(BINCKHORST, Traffic(15), 1)
+    result = solve(BINCKHORST, scenario)
+    assert (result.status, result.stats["tried"]) == ("solved", ["cbsqd", "beam"])
+    assert solve(BINCKHORST, scenario).plan == result.plan
+
+
+def test_auto_plans_every_feature():
+    yard, scenario, _ = planted(1, "route", slack=1)
+    result = solve(yard, scenario)
+    assert (result.status, result.stats["tried"]) == ("solved", ["beam"])
+
+
+def test_cbsqd_gets_fewer_nodes_the_dearer_they_are(searches):
+    limits = searches()
+
+    def nodes(units, hours):
+        limits.clear()
+        solve(BINCKHORST, generate(BINCKHORST, Traffic(units, stay=hours * 3600), 1))
+        return limits["cbsqd"].nodes if "cbsqd" in limits else 0
+
+    assert nodes(4, 1) > nodes(12, 1) > nodes(12, 48) > nodes(24, 1) == 0
+
+
+def test_a_proof_ends_it_before_any_search(searches):
+    limits = searches()
+    result = solve(YARD, parse_scenario(ONE_TRAIN + "depart 2:00 E: t", YARD))
+    assert (result.status, result.plan, limits) == ("impossible", None, {})
+    assert "E" in result.reason
+
+
+def test_a_plan_that_the_checker_refuses_never_comes_out(searches):
+    searches(cbsqd=plan_with(2), beam=plan_with(1))
+    refused = solve(YARD, SCENARIO, algorithm="cbsqd")
+    assert (refused.status, refused.plan) == ("unknown", None)
+    assert "checker refused" in refused.reason
+    assert solve(YARD, SCENARIO).plan == plan_with(1)
+
+
+@pytest.mark.parametrize(
+    ("beam", "winner"), [(plan_with(1), "beam"), (plan_with(3), "cbsqd"), (None, "cbsqd")]
+)
+def test_improving_keeps_the_cheaper_plan_and_the_time_of_the_first(searches, beam, winner):
+    limits = searches(cbsqd=plan_with(3), beam=beam)
+    result = solve(YARD, SCENARIO, improve=10, threads=3, seed=7)
+    assert (result.status, result.algorithm) == ("solved", winner)
+    assert result.stats["search_seconds"] == pytest.approx(
+        0.25 + result.stats["proof_seconds"], 1e-4
+    )
+    given = limits["beam"]
+    assert (given.seconds + given.improve_seconds, given.threads, given.seed) == (10, 3, 7)
+
+
+def test_ctrl_c_while_improving_keeps_the_plan(searches):
+    searches(cbsqd=plan_with(3), beam=KeyboardInterrupt())
+    result = solve(YARD, SCENARIO, improve=10)
+    assert (result.plan, result.interrupted) == (plan_with(3), True)
+
+
+def test_the_searches_share_one_time_limit_and_the_beam_explains_a_failure(searches):
+    limits = searches()
+    result = solve(YARD, SCENARIO, time_limit=5)
+    assert 5 > limits["cbsqd"].seconds > limits["exact"].seconds
+    assert (result.status, result.reason) == ("unknown", "beam failed")
+
+
+def test_auto_passes_over_a_limit_of_cbsqd_but_reports_one_of_the_beam(searches):
+    searches(cbsqd=UnsupportedError("too wide"), beam=plan_with(1))
+    assert solve(YARD, SCENARIO).algorithm == "beam"
+    searches(beam=UnsupportedError("too long"), exact=UnsupportedError("too many"))
+    with pytest.raises(UnsupportedError, match="too long"):
+        solve(YARD, replace(SCENARIO, timing="route"))
+
+
+def test_a_variant_object_is_an_algorithm():
+    assert solve(YARD, SCENARIO, algorithm=Variant("mine", match_first=True)).algorithm == "mine"
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"algorithm": "best"}, {"time_limit": -1}, {"improve": float("nan")}, {"threads": 0}],
+)
+def test_a_senseless_option_is_refused_by_name(option):
+    with pytest.raises(TuspError, match=next(iter(option))):
+        solve(YARD, SCENARIO, **option)
