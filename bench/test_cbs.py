@@ -1,0 +1,128 @@
+"""Array building, each kernel, compilation and whole solves of conflict-based search."""
+
+import os
+import subprocess
+import sys
+import time
+import timeit
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from tests.cbs.cases import hard_night, instance, ladder, night
+from tests.cbs.reference import Reference
+from tusp.cbs import astar, paths
+from tusp.cbs.arrays import build_instance
+from tusp.cbs.constraints import WHOLE_TRACK
+from tusp.cbs.search import search, warm_up
+from tusp.cbs.tree import Constraint, Tree
+from tusp.cbs.variants import VARIANTS
+from tusp.formats import read_scenario, read_yard
+from tusp.model.result import Limits
+from tusp.network.graph import build_graph, part_numbers
+
+NODES = 10_000
+
+
+@pytest.fixture(autouse=True)
+def _compiled():
+    warm_up()
+
+
+@pytest.fixture(params=["kleine_binckhorst", "1000_parts"])
+def sized(request):
+    if request.param == "1000_parts":
+        return instance(ladder(500), "arrive 0:00 A: S; depart 24:00 D: S")
+    return hard_night()
+
+
+def root_of(variant):
+    tree = Tree(*hard_night(), VARIANTS[variant], Limits.memory_bytes)
+    return tree, np.array([tree.first_path(train) for train in range(8)])
+
+
+def cpu_seconds(function, calls):
+    return min(timeit.repeat(function, timer=time.process_time, number=calls, repeat=5)) / calls
+
+
+def test_building_the_graph(benchmark, sized):
+    assert len(benchmark(build_graph, sized[0]).length) == len(sized[0].parts)
+
+
+def test_building_the_instance(benchmark, sized):
+    assert benchmark(build_instance, *sized, VARIANTS["cbsqd"]).serves.any(axis=1).all()
+
+
+@pytest.mark.parametrize("variant", ["cbsq", "cbsl"])
+@pytest.mark.parametrize("barred", [(), ("906b", "52")], ids=["free", "barred"])
+def test_the_astar_kernel_against_plain_python(benchmark, variant, barred):
+    (yard, scenario), (tree, node), midnight = hard_night(), root_of(variant), 120
+    reference = Reference(yard, scenario, 0, exact=variant == "cbsl")
+    for track in barred:
+        part = part_numbers(yard)[track]
+        cell = midnight * (len(yard.parts) + len(tree.instance.graph.edge_target)) + part
+        node = tree.child(node, Constraint(0, cell, 0, WHOLE_TRACK, part))
+        reference.barred[midnight, track].append((0, WHOLE_TRACK))
+    path = node.item(0)
+
+    def find_path():
+        return astar.find_path(tree.instance, tree.work, tree.store, 0, path)
+
+    assert benchmark(find_path) == astar.FOUND
+    assert tree.store[path + paths.COST] == reference.cheapest()
+    if benchmark.enabled:
+        ratio = cpu_seconds(reference.cheapest, 5) / cpu_seconds(find_path, 500)
+        benchmark.extra_info["times_plain_python"] = round(ratio)
+        assert ratio >= 50
+
+
+@pytest.mark.parametrize("variant", ["cbsq", "cbsl", "cbs-simple"])
+def test_the_conflict_kernel(benchmark, variant):
+    tree, root = root_of(variant)
+    assert benchmark(tree.score, root).conflicts > 0
+
+
+@pytest.mark.parametrize("variant", ["cbsqd", "cbsq", "cbsl"])
+def test_high_level_nodes_at_eight_trains(benchmark, variant):
+    def run():
+        return search(*hard_night(), Limits(nodes=NODES), variant=variant)
+
+    assert benchmark.pedantic(run, rounds=5).stats["nodes"] == NODES
+    tracemalloc.start()
+    try:
+        run()
+        node_bytes = tracemalloc.get_traced_memory()[1] / NODES
+    finally:
+        tracemalloc.stop()
+    benchmark.extra_info["bytes_a_node"] = round(node_bytes)
+    assert node_bytes < 1000
+    if benchmark.enabled:
+        rate = benchmark.extra_info["nodes_a_second"] = round(NODES / cpu_seconds(run, 1))
+        assert rate >= 10_000
+
+
+def test_the_example(benchmark):
+    yard = read_yard("kleine_binckhorst.yard")
+    assert benchmark(search, yard, read_scenario("s8.scn", yard), Limits()).status == "solved"
+    if benchmark.enabled:
+        assert benchmark.stats["min"] < 1
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_whole_solve(benchmark, variant):
+    case = night("ML", "LM") if variant == "cbsq-parkscore" else night("MLSM", "SMML")
+    assert benchmark(search, *case, Limits(), variant=variant).status == "solved"
+
+
+@pytest.mark.parametrize("cache", ["empty", "filled"])
+def test_compiling_or_loading_the_kernels(benchmark, tmp_path, cache):
+    command = [sys.executable, "-c", "import tusp.cbs.search as cbs; cbs.warm_up()"]
+    environment = os.environ | ({"TUSP_CACHE_DIR": str(tmp_path)} if cache == "empty" else {})
+    options, rounds = {"env": environment, "check": True}, 1 if cache == "empty" else 5
+    before = os.times().children_user
+    benchmark.pedantic(subprocess.run, (command,), options, rounds=rounds)
+    assert any(tmp_path.rglob("*.nbc")) == (cache == "empty")
+    if benchmark.enabled:
+        seconds = benchmark.extra_info["cpu_seconds"] = (os.times().children_user - before) / rounds
+        assert seconds < (30 if cache == "empty" else 1.5)
