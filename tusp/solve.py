@@ -4,11 +4,12 @@ import math
 import os
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from tusp.cbs.scope import outside_model, require_in_model
 from tusp.cbs.variants import VARIANTS, Variant
@@ -29,6 +30,9 @@ CBS_UNITS = 16  # with more, it has no real chance
 CBS_NODES_TIMES_UNITS = 10_000
 CBS_USUAL_STATES = 50_000
 EXACT_UNITS = 8  # `auto` tries the exhaustive search on no more units than this
+
+Value = TypeVar("Value")
+_warm: set[str] = set()  # the packages whose kernels this process has loaded
 
 
 def solve(
@@ -167,11 +171,11 @@ class _Run:
     def _load(self, package: str, name: str) -> ModuleType:
         """Import a search and compile it, or load it from the cache."""
         began = time.perf_counter()
-        module = import_module(f"tusp.{package}.search")
+        module = _in_thread(lambda: import_module(f"tusp.{package}.search"))
         if hasattr(module, "warm_up") and package not in _warm:
             if self.progress is not None and not module.is_compiled():
                 self.progress({"algorithm": name, "compiling": name})
-            _warm_up(module)
+            _in_thread(module.warm_up)
             _warm.add(package)
         self.stats["compile_seconds"] += time.perf_counter() - began
         return module
@@ -207,9 +211,6 @@ class _Run:
         return replace(best, stats=stats, interrupted=self.interrupted)
 
 
-_warm: set[str] = set()  # the packages whose kernels this process has loaded
-
-
 class _Named(Protocol):
     @property
     def name(self) -> str: ...
@@ -224,10 +225,10 @@ def _price(plan: Plan) -> tuple[int, int]:
     return cost.held_seconds, cost.moves if plan.timing == "route" else cost.steps
 
 
-def _warm_up(module: ModuleType) -> None:
-    """Compile in a thread: LLVM works for seconds at a time, and Ctrl-C must not wait for it."""
+def _in_thread(work: Callable[[], Value]) -> Value:
+    """Keep Ctrl-C out of `work`: LLVM would sit on it for seconds, and an import may garble it."""
     pool = ThreadPoolExecutor(1)
     try:
-        pool.submit(module.warm_up).result()
+        return pool.submit(work).result()
     finally:
         pool.shutdown(wait=False)

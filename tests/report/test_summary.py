@@ -36,9 +36,12 @@ PLAN = Plan(
 def test_the_timetable_follows_each_unit():
     assert check(YARD, SCENARIO, PLAN).valid
     assert timetable(SCENARIO, PLAN) == [
-        ["S", "", "t", "there", "q", "00:00", "end", "", "stays"],
-        ["A", "x", "t", "01:00", "p", "01:04", "end", "wash 01:05, split 01:20", "stays"],
-        ["", "y", "t", "01:00", "p", "01:04", "02:57:30", "split 01:20", "03:00 as D"],
+        ["S", "", "t", "there", "q", "00:00", "end", "stays"],
+        ["A", "x", "t", "01:00", "p", "01:04", "end", "wash 01:05"],
+        ["", "", "", "", "", "", "", "split 01:20"],
+        ["", "", "", "", "", "", "", "stays"],
+        ["", "y", "t", "01:00", "p", "01:04", "02:57:30", "split 01:20"],
+        ["", "", "", "", "", "", "", "leaves 03:00 as D"],
     ]
 
 
@@ -60,9 +63,10 @@ def test_every_unit_of_any_plan_ends_with_its_departure_or_stays(timing):
     for seed in range(20):
         _, scenario, plan = planted(seed, timing)
         leaving = [a for a in plan.actions if a.kind == "depart" for _ in a.units]
-        expected = [f"{clock(action.start)} as {action.train}" for action in leaving]
+        expected = [f"leaves {clock(action.start)} as {action.train}" for action in leaving]
         expected += ["stays"] * (len(scenario.units) - len(leaving))
-        assert sorted(row[-1] for row in timetable(scenario, plan) if row[-1]) == sorted(expected)
+        events = (row[-1] for row in timetable(scenario, plan))
+        assert sorted(e for e in events if e.startswith(("leaves", "stays"))) == sorted(expected)
 
 
 def test_progress_puts_the_best_cost_beside_its_bound():

@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", default="results.csv", metavar="FILE", help="default: results.csv")
     plots = parser.add_mutually_exclusive_group().add_argument
     plots("--plots", metavar="FOLDER", help="default: FILE's name, ending in -plots")
-    plots("--no-plots", action="store_true")
+    plots("--no-plots", action="store_true", help="only the tables")
     options.add_worker_arguments(parser)
     add_traffic_arguments(parser)
 

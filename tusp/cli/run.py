@@ -77,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
         from tusp.formats.robust_rail import require_exportable
 
         require_exportable(scenario)
+    if args.improve and args.algorithm == "exact":
+        tell("warning: exact stops at its first plan, so --improve has no effect")
     with search_progress() as progress:
         result = solve(
             yard,
@@ -143,7 +145,7 @@ def _save(path: str, text: str | None) -> None:
 
 def _print_file(text: str | None, result: Result) -> None:
     if result.plan is None:
-        tell(f"{outcome(result)}\n{result.reason}".strip())
+        tell(outcome(result))
     if text is not None:
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())  # UTF-8 as in a file, whatever the locale

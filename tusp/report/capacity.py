@@ -77,13 +77,17 @@ def show_answers(studies: Sequence[Study]) -> None:
 
 def _headline(study: Study) -> str:
     if study.capacity is None:
-        smallest = study.tallies[0].units
-        return "0 units" if smallest == 1 else f"fewer than {smallest} units"
+        smallest = study.tallies[0]
+        if smallest is not study.first_disproved:
+            return "not found"
+        return "0 units" if smallest.units == 1 else f"fewer than {smallest.units} units"
     return ("" if _is_exact(study) else "at least ") + counted(study.capacity.units, "unit")
 
 
 def _is_exact(study: Study) -> bool:
-    return study.first_failing is not None and study.first_failing.units == _units(study) + 1
+    failing = study.first_failing
+    is_found = study.capacity is not None or failing is study.first_disproved
+    return is_found and failing is not None and failing.units == _units(study) + 1
 
 
 def _units(study: Study) -> int:
@@ -108,9 +112,7 @@ def _grounds(study: Study) -> str:
     if failing is None:
         sentences.append("No larger size was tried.")
     elif failing is disproved:
-        sentences.append(f"At {failing.units}, too many are proved impossible for that.")
-        if not study.capacity:
-            sentences[-1] = f"At {failing.units}, too many are proved impossible to solve {share}."
+        sentences.append(f"At {failing.units}, too many are proved impossible to reach {share}.")
     else:
         bound = f", but not to {disproved.units}" if disproved else ""
         sentences.append(

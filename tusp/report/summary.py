@@ -10,7 +10,7 @@ from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.report.terminal import say, table
 
-TIMETABLE_HEADERS = ("Train", "Unit", "Type", "Arrives", "Track", "From", "Until", "Work", "Leaves")
+TIMETABLE_HEADERS = ("Train", "Unit", "Type", "Arrives", "Track", "From", "Until", "Events")
 
 
 def counted(number: int, noun: str) -> str:
@@ -55,21 +55,20 @@ def show_result(yard: Yard, scenario: Scenario, result: Result) -> None:
         _show_timetable(timetable(scenario, result.plan))
         _show_held_arrivals(result.plan)
     say()
-    say(outcome(result), "bold green" if result.plan is not None else "bold red")
+    say(outcome(result), "green" if result.plan is not None else "red")
     if result.plan is not None:
         say(f"Cost: {describe_cost(result.plan.cost)}{_bound(result)}.")
-    if result.reason:
-        say(result.reason)
 
 
 def outcome(result: Result) -> str:
-    """Return one sentence that says how the search ended."""
+    """Say how the search ended, and why if that was without a plan."""
+    why = f"\nReason: {result.reason}" if result.reason else ""
     took = f"{result.stats['search_seconds']:.3f} s"
     if result.status == "impossible":
-        return "Impossible: no plan exists."
+        return f"Impossible: no plan exists.{why}"
     if result.status == "unknown":
         how = "was interrupted" if result.interrupted else "stopped"
-        return f"No plan found: {result.algorithm} {how} after {took}. One may still exist."
+        return f"No plan found: {result.algorithm} {how} after {took}. One may still exist.{why}"
     kept = " Interrupted: this is the best plan so far." if result.interrupted else ""
     return f"Solved by {result.algorithm} in {took}; the plan passed the checker.{kept}"
 
@@ -129,12 +128,16 @@ def timetable(scenario: Scenario, plan: Plan) -> list[list[str]]:
         for unit in units:
             own = actions[unit.name]
             stays = _stays(_Stay(track, scenario.start), own, {task.name for task in unit.tasks})
-            lines = [_cells(stay) for stay in stays if _is_worth_a_row(stay)] or [[""] * 4]
-            names = [train if unit is units[0] else "", unit.name if unit.name != train else ""]
-            rows.append([*names, unit.type.name, arrives, *lines[0], ""])
-            rows += [["", "", "", "", *line, ""] for line in lines[1:]]
+            lines = [line for stay in stays if _is_worth_a_row(stay) for line in _lines(stay)]
+            if not lines or lines[-1][-1]:
+                lines.append([""] * 4)
             leaves = own and own[-1].kind == "depart"
-            rows[-1][-1] = f"{clock(own[-1].start)} as {own[-1].train}" if leaves else "stays"
+            lines[-1][-1] = (
+                f"leaves {clock(own[-1].start)} as {own[-1].train}" if leaves else "stays"
+            )
+            names = [train if unit is units[0] else "", unit.name if unit.name != train else ""]
+            rows.append([*names, unit.type.name, arrives, *lines[0]])
+            rows += [["", "", "", "", *line] for line in lines[1:]]
     return rows
 
 
@@ -162,6 +165,7 @@ def _is_worth_a_row(stay: _Stay) -> bool:
     return stay.end is None or bool(stay.work) or stay.end - stay.start > stay.turning
 
 
-def _cells(stay: _Stay) -> list[str]:
+def _lines(stay: _Stay) -> list[list[str]]:
     until = "end" if stay.end is None else clock(stay.end)
-    return [stay.track, clock(stay.start), until, ", ".join(stay.work)]
+    first, *more = stay.work or [""]
+    return [[stay.track, clock(stay.start), until, first], *(["", "", "", each] for each in more)]
