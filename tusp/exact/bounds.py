@@ -1,0 +1,217 @@
+"""A test that cuts off hopeless states: can every slot still get a unit of its own in time?"""
+
+import heapq
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache, reduce
+from operator import or_
+from typing import NamedTuple
+
+from tusp.exact.problem import Position, Problem, Reading, Slot, Train
+from tusp.exact.zones import NOW, Row, train_clock
+from tusp.model.scenario import Task, UnitType
+
+UNREACHABLE = 1 << 50
+MOST_TASKS = 4  # a unit's other tasks are left out of its bound
+
+
+class Distances:
+    """The least time that a unit needs on an empty yard, from each heading to a goal."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._network = problem, problem.network
+        self._into: list[list[tuple[int, int, bool]]] = [[] for _ in self._network.parts]
+        for heading in range(len(self._into)):
+            for way in self._network.shortest(heading):
+                self._into[way.headings[-1]].append((heading, way.seconds, way.wired))
+        self._types = {unit.type for unit in problem.scenario.units.values()}
+        self._table = cache(self._compute)
+        self.to_goal = cache(self._to_goal)
+
+    def _to_goal(self, number: int, goal: tuple[int, ...], alone: bool) -> list[int]:
+        """Unless it stays `alone`, a unit may turn faster behind another."""
+        kind = self._problem.kinds[number]
+        trains = [[kind.type], *([] if alone else ([head, kind.type] for head in self._types))]
+        reversal = min(map(self._problem.scenario.reversal_seconds, trains))
+        tasks = sorted((t for t in kind.tasks if not t.optional), key=lambda task: -task.seconds)
+        return self._table(kind.type, tuple(tasks[:MOST_TASKS]), goal, reversal)
+
+    def _compute(
+        self, unit: UnitType, tasks: tuple[Task, ...], goal: tuple[int, ...], reversal: int
+    ) -> list[int]:
+        self._problem.budget.check()
+        network = self._network
+        best = [UNREACHABLE] * len(network.parts)
+        seeds = self._services(unit, tasks, goal, reversal) if tasks else ((0, h) for h in goal)
+        queue = sorted(seed for seed in seeds if network.can_stop(seed[1], unit.length))
+        while queue:
+            seconds, heading = heapq.heappop(queue)
+            if seconds >= best[heading]:
+                continue
+            best[heading] = seconds
+            if network.parts[heading].reverse and network.can_stop(heading, unit.length):
+                heapq.heappush(queue, (seconds + reversal, heading ^ 1))
+            for origin, more, wired in self._into[heading]:
+                if wired or not unit.electric:
+                    heapq.heappush(queue, (seconds + more, origin))
+        return best
+
+    def _services(
+        self, unit: UnitType, tasks: tuple[Task, ...], goal: tuple[int, ...], reversal: int
+    ) -> Iterator[tuple[int, int]]:
+        for task in tasks:
+            rest = self._table(unit, tuple(t for t in tasks if t is not task), goal, reversal)
+            seconds = self._problem.scenario.round_up(task.seconds)
+            for facility in self._problem.yard.facilities:
+                for track in facility.tracks if task.name in facility.tasks else ():
+                    heading = self._network.heading(track, "a")
+                    yield from ((seconds + rest[h], h) for h in (heading, heading ^ 1))
+
+
+class Reach(NamedTuple):
+    """The slots that a unit can fill, by the time at which it is free."""
+
+    deadlines: list[int]  # ascending
+    slots: list[int]  # bit masks: those whose deadline is this one or later
+
+    def at(self, time: int) -> int:
+        return self.slots[bisect_left(self.deadlines, time)]
+
+
+class Bound:
+    def __init__(self, problem: Problem, reading: Reading, distances: Distances) -> None:
+        self._problem, self._distances = problem, distances
+        types = {unit.type for unit in problem.scenario.units.values()}
+        round_up = problem.scenario.round_up
+        self._split = round_up(min((each.split for each in types), default=0))
+        self._combine = round_up(min((each.combine for each in types), default=0))
+        self._ghost_types = {u.type for i in reading.ghosts for u in problem.events[i].units}
+        self._reach = cache(self._reach_on_yard)
+        self._last_chance = cache(self._compute_last_chance)
+        self._outlook = cache(self._compute_outlook)
+        self._matchable = lru_cache(maxsize=1 << 16)(_matchable)
+        self._to_come: dict[int, list[int]] = {}
+        self._ghosts: list[int] = []
+        for index, event in enumerate(problem.events):
+            reaches = self._reaches(event.heading, problem.kinds_of(event.units), set())
+            slots = [reach.at(event.time) & ~problem.ruled_out[index] for reach in reaches]
+            if index in reading.ghosts:
+                self._ghosts += [each & ~reading.probe for each in slots]
+            elif slots:
+                self._to_come[index] = slots
+
+    def slots_for(self, event: int) -> int:
+        """Return a bit mask of the slots that the units of a followed train might fill."""
+        return reduce(or_, self._to_come[event])
+
+    def first_unfilled(self) -> Slot | None:
+        """Return the earliest slot for which, from the outset, no unit is left."""
+        units, wishes = self._outlook(0, 0)[1], []
+        for number, slot in sorted(enumerate(self._problem.slots), key=lambda each: each[1].time):
+            wishes.append(sum(1 << unit for unit, slots in enumerate(units) if slots >> number & 1))
+            if not _matchable(wishes):
+                return slot
+        return None
+
+    def allows_train(self, train: Train, free: int, position: Position) -> bool:
+        open_slots = self._outlook(position.done, position.left_to_ghosts)[0]
+        return all(reach.at(free) & open_slots for reach in self._reach(train))
+
+    def allows(self, position: Position, clocks: Row) -> bool:
+        if position.done == self._problem.all_done:
+            return True
+        open_slots, others = self._outlook(position.done, position.left_to_ghosts)
+        now, step, options = clocks[NOW], self._problem.step, list(others)
+        for index, train in enumerate(position.trains):
+            free = clocks.get(train_clock(index), now) - step
+            options += [reach.at(free) & open_slots for reach in self._reach(train)]
+        wanted = (open_slots | position.left_to_ghosts).bit_count()
+        return len(options) == wanted and self._matchable(tuple(sorted(options)))
+
+    def _compute_outlook(self, done: int, left_to_ghosts: int) -> tuple[int, list[int]]:
+        """Return the open slots, and those that each unit not on the yard could fill."""
+        events = self._problem.events
+        past = [slot for index, e in enumerate(events) if done >> index & 1 for slot in e.slots]
+        open_slots = (1 << len(self._problem.slots)) - 1 - sum(1 << slot for slot in past)
+        to_come = [
+            s for index, each in self._to_come.items() if not done >> index & 1 for s in each
+        ]
+        others = [slots & open_slots for slots in to_come]
+        return open_slots, others + [
+            slots & (open_slots | left_to_ghosts) for slots in self._ghosts
+        ]
+
+    def _reach_on_yard(self, train: Train) -> list[Reach]:
+        return self._reaches(train.heading, train.kinds, self._ghost_types)
+
+    def _reaches(self, heading: int, kinds: Sequence[int], ghosts: set[UnitType]) -> list[Reach]:
+        problem, reaches = self._problem, []
+        types = Counter(problem.kinds[kind].type for kind in kinds)
+        for kind in kinds:
+            latest = sorted(
+                (
+                    min(
+                        slot.time - self._needs(heading, kind, types, slot, ghosts),
+                        self._last_chance(kind, slot.time),
+                    ),
+                    1 << number,
+                )
+                for number, slot in enumerate(problem.slots)
+                if problem.kinds[kind].fills(slot.want)
+            )
+            slots = [sum(bit for _, bit in latest[first:]) for first in range(len(latest) + 1)]
+            reaches.append(Reach([deadline for deadline, _ in latest], slots))
+        return reaches
+
+    def _compute_last_chance(self, kind: int, time: int) -> int:
+        """Return the last moment to begin a unit's tasks, for the facilities to be open."""
+        latest = time
+        for task in self._problem.kinds[kind].tasks:
+            starts = [
+                closes - task.seconds
+                for facility in self._problem.yard.facilities
+                if task.name in facility.tasks
+                for opens, closes in facility.open_periods(time)
+                if opens + task.seconds <= closes
+            ]
+            if not task.optional:
+                latest = min(latest, max(starts, default=-UNREACHABLE))
+        return latest
+
+    def _needs(
+        self, heading: int, kind: int, train: Counter[UnitType], slot: Slot, ghosts: set[UnitType]
+    ) -> int:
+        """Return the least time until a unit is in a slot. Its train may hold unseen `ghosts`."""
+        coupled = self._distances.to_goal(kind, slot.goal, False)[heading]
+        if slot.request is None:
+            return coupled
+        wanted = Counter(want.type for want in slot.request.wants)
+        regrouping = self._split * bool(train - wanted)
+        regrouping += self._combine * bool((wanted - train).keys() - ghosts)
+        if ghosts or train.total() > 1 or wanted.total() > 1:
+            return coupled + regrouping
+        alone = self._distances.to_goal(kind, slot.goal, True)[heading]
+        return min(alone, coupled + self._combine + self._split)
+
+
+def _matchable(options: Sequence[int]) -> bool:
+    """Whether each of these bit masks can be given one of its bits, no two the same."""
+    owner: dict[int, int] = {}
+    tried = 0
+
+    def give(index: int) -> bool:
+        nonlocal tried
+        while left := options[index] & ~tried:
+            bit = left & -left
+            tried |= bit
+            if bit not in owner or give(owner[bit]):
+                owner[bit] = index
+                return True
+        return False
+
+    for index in range(len(options)):
+        tried = 0
+        if not give(index):
+            return False
+    return True

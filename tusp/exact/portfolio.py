@@ -1,0 +1,132 @@
+"""Runs several readings of a scenario side by side until one of them settles it."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from tusp.check.checker import check
+from tusp.exact.bounds import Distances
+from tusp.exact.explorer import Explorer
+from tusp.exact.plans import build_plan
+from tusp.exact.problem import Problem, Reading
+from tusp.exact.reasons import proof
+from tusp.exact.zones import Change
+from tusp.model.plan import Plan
+from tusp.model.result import Status
+
+TURN = 1000  # nodes; so the outcome does not depend on the machine's speed
+HEAD_START = 5  # turns for the reading that gives the tidiest plans
+
+
+class Outcome(NamedTuple):
+    status: Status
+    plan: Plan | None = None
+    reason: str = ""
+
+
+class Portfolio:
+    def __init__(self, problem: Problem) -> None:
+        self.nodes = 0
+        self.furthest = 0  # the latest event that a search for real plans has reached
+        self._problem, self._distances = problem, Distances(problem)
+        self._trains = frozenset(index for index, event in enumerate(problem.events) if event.units)
+        readings = [Reading(exhaustive=False, holds=False), Reading(), Reading(lenient=True)]
+        if not problem.step:
+            readings.insert(1, Reading(exhaustive=False))
+        self._whole = [self._explorer(reading) for reading in readings]
+        self._partial: deque[Explorer] = deque()  # with ghosts, and still undecided
+        self._witnessed = dict.fromkeys(self._trains, 0)  # slots that each, alone, has filled
+        self._doubt = ""  # why the exhaustion of the strict reading would be no proof
+        if problem.network.can_circle and not problem.step:
+            self._doubt = "a train could use up time by going round a loop more than once"
+        self._turns = self._take_turns()
+
+    @property
+    def bytes(self) -> int:
+        return sum(explorer.bytes for explorer in (*self._whole, *self._partial))
+
+    def advance(self) -> Outcome | None:
+        """Give the next reading its turn."""
+        explorer = next(self._turns, None)
+        if explorer is None:
+            return Outcome(
+                "unknown", reason=f"The exhaustive search found no plan, but {self._doubt}."
+            )
+        before = explorer.nodes
+        try:
+            changes = explorer.run(TURN)
+        finally:
+            self.nodes += explorer.nodes - before
+        if not explorer.reading.lenient:
+            self.furthest = max(self.furthest, explorer.furthest)
+        if changes:
+            return self._reached_the_end(explorer, changes)
+        return self._ran_out(explorer) if explorer.exhausted else None
+
+    def _explorer(self, reading: Reading) -> Explorer:
+        return Explorer(self._problem, reading, self._distances)
+
+    def _take_turns(self) -> Iterator[Explorer]:
+        tidiest, relaxations = self._whole[0], self._relaxations()
+        yield from (tidiest for _ in range(HEAD_START) if tidiest in self._whole)
+        while self._whole:
+            yield from list(self._whole)
+            quota = self.nodes + 2 * TURN
+            while self.nodes < quota and (reading := next(relaxations, None)):
+                self._partial.append(self._explorer(reading))
+                yield self._partial[-1]
+            for _ in range(2):
+                if self._partial:
+                    self._partial.rotate()
+                    yield self._partial[0]
+
+    def _relaxations(self) -> Iterator[Reading]:
+        """Follow each train alone, then try it in each slot, then follow two, three and so on."""
+        if len(self._trains) < 2:
+            return
+        alone = {train: self._trains - {train} for train in sorted(self._trains)}
+        yield from (Reading(lenient=True, ghosts=ghosts) for ghosts in alone.values())
+        bound, slots = self._explorer(Reading()).bound, self._problem.slots
+        for slot in sorted(range(len(slots)), key=lambda each: slots[each].time):
+            for train, ghosts in alone.items():
+                untried = bound.slots_for(train) & ~self._witnessed[train]
+                if untried >> slot & 1 and slots[slot].time < self._problem.horizon:
+                    yield Reading(lenient=True, ghosts=ghosts, probe=1 << slot)
+        for size in range(2, len(self._trains)):
+            for followed in combinations(alone, size):
+                self._problem.budget.check()
+                ghosts = self._trains.difference(followed)
+                undecided = (each.reading for each in self._partial if not each.reading.probe)
+                if not any(ghosts <= reading.ghosts for reading in undecided):
+                    yield Reading(lenient=True, ghosts=ghosts)
+
+    def _reached_the_end(self, explorer: Explorer, changes: list[Change]) -> Outcome | None:
+        problem, reading = self._problem, explorer.reading
+        if reading.lenient:
+            self._retire(explorer)
+            followed = self._trains - reading.ghosts
+            if len(followed) == 1:
+                self._witnessed[min(followed)] |= ~sum(each.step.to_ghosts for each in changes)
+            return None
+        plan = build_plan(problem, changes, reading.exhaustive)
+        fault = check(problem.yard, problem.scenario, plan).fault
+        if fault is None:
+            return Outcome("solved", plan)
+        self._doubt = f"it discarded one that only just broke a rule: {fault}"
+        return None
+
+    def _ran_out(self, explorer: Explorer) -> Outcome | None:
+        reading = explorer.reading
+        self._retire(explorer)
+        if reading.probe:
+            (train,) = self._trains - reading.ghosts
+            self._problem.ruled_out[train] |= reading.probe
+            fresh = self._explorer(Reading(lenient=True))
+            return Outcome("impossible", reason=proof(fresh)) if fresh.exhausted else None
+        if reading.lenient or (reading.exhaustive and not self._doubt):
+            return Outcome("impossible", reason=proof(explorer))
+        return None
+
+    def _retire(self, explorer: Explorer) -> None:
+        (self._partial if explorer.reading.ghosts else self._whole).remove(explorer)
