@@ -57,7 +57,7 @@ def replay_data(yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram) ->
     return {
         "start": start,
         "end": end,
-        "verdict": f"{plan.timing} timing; {describe_cost(plan.cost)}",
+        "verdict": describe_cost(plan.cost),
         "fault": fault and _fault(fault, yard, plan, diagram, numbers),
         "types": [{"name": kind.name, "about": metres(kind.length)} for kind in numbers.types],
         "units": _units(scenario, plan, traced, numbers),
@@ -98,7 +98,7 @@ def _period(scenario: Scenario, plan: Plan, fault: Fault | None) -> tuple[int, i
     times = [action.start for action in plan.actions[:1]] + ([fault.time] if fault else [])
     start = max(min(times, default=scenario.start) - _LEAD_IN, 0)
     if fault:
-        return start, fault.time
+        return start, max(fault.time, start)
     return start, max((action.end for action in plan.actions), default=start) + _LEAD_IN
 
 
@@ -123,7 +123,8 @@ def _details(action: Action, yard: Yard) -> str:
     groups = [" + ".join(units) for units in action.parts]
     match action.kind:
         case "arrive" | "depart":
-            return f"as {action.train}" + (", held" if action.end > action.start else "")
+            name = "" if action.units == (action.train,) else f"as {action.train}"
+            return ", ".join(filter(None, (name, "held" * (action.end > action.start))))
         case "service":
             return action.task + (
                 f" at {action.facility}" * (action.facility not in ("", action.task))

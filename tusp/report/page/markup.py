@@ -1,11 +1,9 @@
 """Safe pieces of HTML and SVG, and the files that the page is made of."""
 
 import html
-import re
 from pathlib import Path
 
-# XML cannot hold most of these at all, and the others would reorder the text around them.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+from tusp.formats.problems import printable
 
 
 def asset(name: str) -> str:
@@ -13,7 +11,8 @@ def asset(name: str) -> str:
 
 
 def escaped(text: str) -> str:
-    return html.escape(_UNPRINTABLE.sub("\ufffd", text))
+    # These two are the only characters, besides the controls, that XML cannot hold.
+    return html.escape(printable(text).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd"))
 
 
 def element(tag: str, markup: str = "", **attributes: str | float) -> str:

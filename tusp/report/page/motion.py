@@ -43,9 +43,7 @@ def poses(yard: Yard, scenario: Scenario, plan: Plan, trace: Trace, diagram: Dia
     for frame in trace.frames:
         stage.play(frame)
     for index in list(stage.under_way.values()):
-        # A fault stopped the replay before this move was over.
-        last = trace.entered[index][-1]
-        stage.land(index, yard.by_name[last.part].length / 2)
+        stage.cut_short(index)
     return stage.poses
 
 
@@ -93,7 +91,7 @@ class _Stage:
             elif last is None or (last.units, last.facing) != (train.units, train.facing):
                 self.add(self.along_track(still, (place,), frame.time, frame.time))
             elif abs(last.place - place) > 1:
-                start = max(frame.time - self.step, last.end if self.step else last.start)
+                start = min(max(frame.time - self.step, last.end), frame.time)
                 end = start + (self.step or MINUTE)
                 self.add(self.along_track(still, (last.place, place), start, end))
             edge = place - self.length(train.units) / 2
@@ -125,6 +123,16 @@ class _Stage:
             lowest = edge = edge + length
             still_to_fit -= length
         return places
+
+    def cut_short(self, index: int) -> None:
+        """End a move that a fault overtook. It stops at the train ahead, whether or not it fits."""
+        track, end = self.entered[index][-1]
+        half, way = self.length(self.actions[index].units) / 2, -1 if end == "a" else 1
+        beside = [
+            middle + way * (self.length([unit]) / 2 + half)
+            for unit, middle in self.resting[track].items()
+        ]
+        self.land(index, (min if end == "a" else max)(beside or [self.parts[track].length / 2]))
 
     def land(self, index: int, place: float) -> None:
         action, ports = self.actions[index], self.entered[index]

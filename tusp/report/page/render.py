@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+from dataclasses import replace
 from string import Template
 
 from tusp.model.plan import Plan
@@ -19,6 +20,8 @@ _SCRIPTS = ("dom", "yard", "night", "trains", "chart", "list", "controls", "main
 
 def page_html(yard: Yard, scenario: Scenario | None = None, plan: Plan | None = None) -> str:
     """Return a page that needs no other file. It checks the plan, and opens at any fault."""
+    if scenario is not None and plan is not None:
+        scenario = replace(scenario, timing=plan.timing)
     diagram = lay_out(yard)
     data = yard_data(yard, scenario, diagram)
     if scenario is not None and plan is not None:

@@ -6,7 +6,7 @@ from tusp.model.clock import DAY, clock, metres
 from tusp.model.yard import Facility, Part, Port, Yard
 from tusp.report.page.layout.diagram import Diagram, Mark, Track
 from tusp.report.page.layout.grid import Point
-from tusp.report.page.layout.labels import FONT_SIZE, Label
+from tusp.report.page.layout.labels import FONT_SIZE, NOTE_GAP, Label
 from tusp.report.page.markup import asset, element, escaped, number
 
 KIND_NAMES = {"english": "English switch", "track": "connector"}
@@ -115,10 +115,12 @@ def _gate(track: Track, gate: Port) -> str:
 
 
 def _label(label: Label) -> str:
+    text = escaped(label.text)
+    if label.note:
+        size = FONT_SIZE["note"]
+        text += element("tspan", escaped(label.note), kind="note", dx=NOTE_GAP, font_size=size)
     size = FONT_SIZE[label.role]
-    return element(
-        "text", escaped(label.text), kind=label.role, x=label.x, y=label.y, font_size=size
-    )
+    return element("text", text, kind=label.role, x=label.x, y=label.y, font_size=size)
 
 
 def _path(lines: Iterable[Sequence[Point]]) -> str:

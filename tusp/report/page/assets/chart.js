@@ -62,7 +62,7 @@ class Chart {
     if (!this.box.offsetHeight && this.plot) return; // hidden, as in print
     const { night } = this;
     this.measure();
-    const every = TICKS.find((seconds) => this.x(night.start + seconds) >= 62) ?? TICKS.at(-1);
+    const every = TICKS.find((seconds) => this.x(night.start + seconds) >= 62) ?? night.end - night.start + 1;
     const ticks = [];
     for (let time = Math.ceil(night.start / every) * every; time <= night.end; time += every) ticks.push(time);
     const times = ticks.filter((time) => this.x(time) > 16).map((time) => svg("text", { x: this.x(time), y: 11 }, clock(time)));

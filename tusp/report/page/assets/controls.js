@@ -100,7 +100,7 @@ class Controls {
     else facts.push(`on ${night.tracks[pose.track].name}, facing ${pose.facing.toUpperCase()}`);
     if (tasks.length) facts.push(`needs ${tasks.map((task) => task.name).join(", ")}`);
     for (const { kind, start, details, replayed } of unit.actions) {
-      if (replayed && ["arrive", "depart"].includes(kind)) facts.push(`${kind}s ${clock(start)} ${details}`);
+      if (replayed && ["arrive", "depart"].includes(kind)) facts.push(`${kind}s ${clock(start)} ${details}`.trim());
     }
     return [unit.name, facts.map((fact) => ` · ${fact}`).join("")];
   }

@@ -55,8 +55,9 @@ class Night {
       this.chosen ? action.index - this.chosen.index : action.start - this.time || way;
     const action =
       way > 0 ? actions.find((each) => offset(each) > 0) : actions.findLast((each) => offset(each) < 0);
+    const limit = way > 0 ? this.end : this.start;
     if (action) this.goTo(action);
-    else this.seek(way > 0 ? this.end : this.start, way > 0 ? this.chosen : null);
+    else if (this.time !== limit) this.seek(limit);
   }
 
   goTo(action) {

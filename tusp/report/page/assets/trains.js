@@ -157,7 +157,7 @@ class Figure {
     const room = this.length - badges.length * BADGE;
     const size = clamp(Math.floor((11.5 * room) / textWidth(text, 11)), 8, 11);
     const note = textWidth(text, size) * 0.95 <= room ? text : "";
-    const width = note ? textWidth(note, size) : 0;
+    const width = note ? textWidth(note, size) + 3 : 0;
     const left = -(width + badges.length * BADGE) / 2;
     this.below.replaceChildren(
       svg("text", { class: "unit-note", x: left + width / 2, y: 22, style: `font-size: ${size}px` }, note),

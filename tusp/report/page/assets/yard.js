@@ -1,7 +1,8 @@
 // The track diagram: zooming, panning and saving it, and the tables that go with a bare yard.
 
 const LARGEST_FIT = 1.25;
-const SMALLEST_READABLE = 0.45;
+const SMALLEST_FIT = 0.5;
+const SCROLLING_SCALE = 0.75; // for a yard that would be too small to read if it fitted
 const ZOOM_STEP = 1.4;
 
 class YardView {
@@ -20,7 +21,8 @@ class YardView {
       item.hidden = !this.diagram.querySelector(`.${item.dataset.if}`);
     }
     this.listenToPointer();
-    new ResizeObserver(() => this.resize()).observe(byId("yard-panel"));
+    this.resize();
+    addEventListener("resize", () => this.resize());
   }
 
   /** The scale at which the whole yard shows. */
@@ -30,10 +32,11 @@ class YardView {
   }
 
   resize() {
-    const byWidth = clamp(this.box.offsetWidth / this.bounds.width, SMALLEST_READABLE, LARGEST_FIT);
+    const readable = (scale) => (scale < SMALLEST_FIT ? SCROLLING_SCALE : scale);
+    const byWidth = readable(Math.min(this.box.offsetWidth / this.bounds.width, LARGEST_FIT));
     const natural = Math.max(this.bounds.height * byWidth + 16, 140);
     document.body.style.setProperty("--natural-height", `${Math.ceil(natural)}px`);
-    this.setScale(this.chosenScale ?? Math.max(this.wholeScale, SMALLEST_READABLE));
+    this.setScale(this.chosenScale ?? readable(this.wholeScale));
   }
 
   setScale(scale) {
@@ -43,7 +46,7 @@ class YardView {
   }
 
   fit() {
-    this.chosenScale = this.wholeScale < SMALLEST_READABLE ? this.wholeScale : null;
+    this.chosenScale = this.wholeScale < SMALLEST_FIT ? this.wholeScale : null;
     this.resize();
   }
 

@@ -1,7 +1,7 @@
 """Lay out one connected piece in a few ways, and keep the best."""
 
 import random
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from tusp.report.page.layout.labels import natural_order
 from tusp.report.page.layout.order import Order, Taste, vertical_order
 from tusp.report.page.layout.strands import Node, Strand, Strands
 
-_EFFORT = 700  # strands laid out in all the tries together
-_FEWEST_TRIES, _MOST_TRIES = 2, 16
+_EFFORT = 1400  # strands laid out in all the tries together
+_MOST_TRIES = 16
 
 
 class _Try(NamedTuple):
@@ -22,7 +22,7 @@ class _Try(NamedTuple):
 def arrange(piece: Strands, width: Mapping[Strand, int]) -> Grid:
     if not piece.strands:
         return Grid(dict.fromkeys(piece.nodes, 0), dict.fromkeys(piece.nodes, 0))
-    count = min(max(_EFFORT // len(piece.strands), _FEWEST_TRIES), _MOST_TRIES)
+    count = min(max(_EFFORT // len(piece.strands), 1), _MOST_TRIES)
     tries: list[_Try] = []
     # Orders are cheap beside grids, so look further while there are flyovers.
     for each in islice(_tries(piece, width), 3 * count):
@@ -39,25 +39,25 @@ def arrange(piece: Strands, width: Mapping[Strand, int]) -> Grid:
 def _tries(piece: Strands, width: Mapping[Strand, int]) -> Iterator[_Try]:
     # A dead end that counts as short can lie inside a loop that it would otherwise pierce.
     short = {s: width[s] * bool(s.start.left and s.end.right) for s in piece.strands}
-    rough = [rough_places(piece.strands, each) for each in (width, short)]
     chance = random.Random(0)
     for taste_first in (True, False):
-        for x in rough:
-            sweep = _sweep(piece, x)
-            nodes = [item for item in sweep if isinstance(item, Node)]
-            for taste in (_ladders(nodes), _by_name(nodes)):
-                yield _Try(sweep, vertical_order(nodes, taste, taste_first))
+        for taste in (_ladders, _by_name):
+            for widths in (width, short):
+                sweep, nodes = _sweep(piece, widths)
+                yield _Try(sweep, vertical_order(nodes, taste(nodes), taste_first))
     while True:
         stretched = {s: chance.randint(0, 2 * width[s] + 60) for s in piece.strands}
-        sweep = _sweep(piece, rough_places(piece.strands, chance.choice([width, stretched])))
-        nodes = [item for item in sweep if isinstance(item, Node)]
+        sweep, nodes = _sweep(piece, chance.choice([width, stretched]))
         yield _Try(sweep, vertical_order(nodes, lambda *_: chance.random() < 0.5, False))
 
 
-def _sweep(piece: Strands, x: Mapping[Hashable, int]) -> list[Node | Strand]:
+def _sweep(piece: Strands, width: Mapping[Strand, int]) -> tuple[list[Node | Strand], list[Node]]:
+    """Return the nodes and tracks from left to right, and the nodes alone."""
+    x = rough_places(piece.strands, width)
     place: dict[Node | Strand, float] = {node: x[node] for node in piece.nodes}
     place |= {s: (x[s.start] + x[s.end]) / 2 for s in piece.strands if s.tracks}
-    return sorted(place, key=place.__getitem__)
+    sweep = sorted(place, key=place.__getitem__)
+    return sweep, [item for item in sweep if isinstance(item, Node)]
 
 
 def _outlooks(nodes: list[Node]) -> dict[tuple[Strand, bool], tuple[int, list[str]]]:

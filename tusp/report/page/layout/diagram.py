@@ -17,7 +17,6 @@ from tusp.report.page.layout.labels import (
     Label,
     junction_texts,
     shortened,
-    text_width,
 )
 from tusp.report.page.layout.strands import Leg, Strand, Strands, strands_of
 
@@ -25,7 +24,7 @@ _SCALE = 0.0009  # pixels a millimetre, at which a unit has room for its name
 _USUAL_TRACK = 150, 620  # pixels; the scale gives way to keep the median track within these
 _SHORTEST_TRACK, _LONGEST_TRACK = 60, 1000
 _MARGIN = 14
-_LABEL_RISE, _NOTE_GAP = 15, 5
+_LABEL_RISE = 15
 _TRAIN_HEIGHT = 11  # above and below its track
 
 
@@ -107,18 +106,17 @@ class _Drawer:
         return max(sum(slots) - TRACK_GAP, 0)
 
     def slot(self, track: Part) -> int:
-        return max(self.span(track), round(self.captions(track, 0, 0)[-1].box.right))
+        return max(self.span(track), round(self.caption(track, 0, 0).box.right))
 
     def span(self, track: Part) -> int:
         return min(max(round(track.length * self.scale), _SHORTEST_TRACK), _LONGEST_TRACK)
 
-    def captions(self, track: Part, x: float, y: float) -> list[Label]:
+    def caption(self, track: Part, x: float, y: float) -> Label:
         notes = [metres(track.length), shortened(", ".join(self.facilities[track.name]), 36)]
         if track.reverse != self.reversing_is_usual:
             notes.append("reversing" if track.reverse else "no reversing")
-        name = Label(shortened(track.name, 28), "name", x, y - _LABEL_RISE)
-        after = x + text_width(name.text, "name") + _NOTE_GAP
-        return [name, Label(" · ".join(filter(None, notes)), "note", after, name.y)]
+        note = " · ".join(filter(None, notes))
+        return Label(shortened(track.name, 28), "name", x, y - _LABEL_RISE, note)
 
     def draw(self, piece: Strands, grid: Grid) -> None:
         for node in piece.nodes:
@@ -139,12 +137,11 @@ class _Drawer:
             if not part.is_track:
                 self.diagram.marks[part.name] = Mark("track", x, y)
                 continue
-            left = next_slot + (self.slot(part) - self.span(part)) // 2
-            x = left + self.span(part)
+            left, x = next_slot, next_slot + self.span(part)
             self.diagram.tracks[part.name] = (
                 Track(left, x, y) if stop.end == "a" else Track(x, left, y)
             )
-            self.diagram.labels += self.captions(part, next_slot, y)
+            self.diagram.labels.append(self.caption(part, left, y))
             next_slot += self.slot(part) + TRACK_GAP
 
     def join(self, chain: Chain, legs: list[Leg], grid: Grid) -> None:
@@ -202,7 +199,7 @@ class _Drawer:
         for track in diagram.tracks.values():
             space.take(track.box)
         for caption in diagram.labels:
-            space.take(caption.box)
+            space.take(caption.box._replace(left=caption.x - 8))
         for _, x, y in (mark for mark in diagram.marks.values() if mark.shape == "bumper"):
             space.take(Box(x - 4, y - 9, x + 4, y + 9))
         names = [

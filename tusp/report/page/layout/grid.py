@@ -136,7 +136,7 @@ def places(
         for strand in item.right:
             if not strand.tracks:
                 bends = (level[strand] != level[item]) + (level[strand] != level[strand.end])
-                spacing.pull(item, strand.end, (3, 12, 40)[bends])
+                spacing.pull(item, strand.end, (3, 40, 100)[bends])
     for row, marks in rows.items():
         for (one, _, right), (other, left, _) in pairwise(marks):
             spacing.require(one, other, right - left + _gap(one, other, row, level))

@@ -13,6 +13,7 @@ from tusp.report.page.layout.grid import Point
 Role = Literal["name", "note", "junction"]
 
 FONT_SIZE: dict[Role, int] = {"name": 15, "note": 12, "junction": 10}
+NOTE_GAP = 7
 _CELL = 4  # pixels
 
 
@@ -28,11 +29,14 @@ class Label(NamedTuple):
     role: Role
     x: float  # of the left edge
     y: float  # of the baseline
+    note: str = ""  # follows the text, in smaller letters
 
     @property
     def box(self) -> Box:
         size = FONT_SIZE[self.role]
         right = self.x + text_width(self.text, self.role)
+        if self.note:
+            right += NOTE_GAP + text_width(self.note, "note")
         return Box(self.x, self.y - 0.8 * size, right, self.y + 0.2 * size)
 
 
@@ -99,7 +103,7 @@ class FreeSpace:
         middle, right, left = -width / 2, 9, -width - 9
         spots = [(middle, -9), (middle, 17), (left + 6, 17), (right - 6, 17), (left + 6, -9)]
         spots += [(right - 6, -9), (left, 4), (right, 4), (left, 17), (right, 17), (left, -9)]
-        spots += [(right, -9), (left - 8, 4), (right + 8, 4)]
+        spots += [(right, -9), (left - 8, 4), (right + 8, 4), (-4, 23), (4 - width, 23)]
         for dx, dy in spots:
             label = Label(text, "junction", x + dx, y + dy)
             if self._taken.isdisjoint(_cells(label.box)):
