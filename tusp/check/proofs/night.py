@@ -60,7 +60,7 @@ class Request:
     @property
     def does(self) -> str:
         if self.written is None:
-            return f"must be on {self.track} at the end, {clock(self.time)}"
+            return f"must be on {self.track} at the end ({clock(self.time)})"
         return f"leaves {self.track} at {clock(self.written)}"
 
     def put_off(self, until: int) -> str:

@@ -51,7 +51,7 @@ class Trip:
                     f"needs {task}, which no facility offers",
                     "a facility would have to offer it",
                 )
-        if self.travel.between(self.source, targets, self.vehicle) >= NEVER:
+        if not self.travel.connects(self.source, targets, self.vehicle):
             return f"has no route to {self.where}", self._opening(self.source, targets)
         for task, seconds in tasks.items():
             reason = self._unreachable(task, seconds) or self._never_open(task, seconds)
@@ -76,7 +76,7 @@ class Trip:
             every = tuple(place for each in facilities for place in self.journeys.served[each.name])
             what = f"needs {task}, but has no route onto a track that offers it ({tracks})"
             return what, self._opening(self.source, every)
-        if self.travel.between(reached, targets, self.vehicle) >= NEVER:
+        if not self.travel.connects(reached, targets, self.vehicle):
             what = f"needs {task}, but has no route from there ({tracks}) to {self.where}"
             return what, self._opening(reached, targets)
         return None

@@ -111,7 +111,8 @@ def _at(night: Night, room: Mapping[str, int], moment: _Moment) -> Iterator[str]
         parks = night.yard.by_name[arrival.track].park
         bins[arrival.track] = parks * (bins.get(arrival.track, 0) - length_of(arrival.types))
         when = f"When {arrival.name} {arrival.does}"
-    when += f", with {listed(closed)} closed" if closed else ""
+    lost = [track for track in closed if track in room]
+    when += f", with {listed(lost)} closed" if lost else ""
     subject = f"{when}, the yard must {'already ' if arrival else ''}hold"
     yield from _unpackable(night, present, bins, subject, "arrive later or leave sooner")
 

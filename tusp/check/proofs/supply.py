@@ -166,7 +166,7 @@ def stuck_trains(journeys: Journeys) -> Iterator[str]:
     exits = travel.places([*night.parking, *(each.headings[0] for each in night.departures)])
     for origin in night.origins:
         source, vehicle = travel.places([origin.heading]), journeys.whole(origin.types)
-        if len(origin.units) > 1 and travel.between(source, exits, vehicle) >= NEVER:
+        if len(origin.units) > 1 and not travel.connects(source, exits, vehicle):
             yield proof(
                 f"{origin.name} {origin.does}, but as a whole it has no route to a parking "
                 "track or a way out",
@@ -175,7 +175,7 @@ def stuck_trains(journeys: Journeys) -> Iterator[str]:
     formed = travel.places([*night.coupling, *(e.heading for e in night.origins if e.units[1:])])
     for request in night.requests:
         targets, vehicle = travel.places(request.headings), journeys.whole(request.types)
-        if len(request.wants) > 1 and travel.between(formed, targets, vehicle) >= NEVER:
+        if len(request.wants) > 1 and not travel.connects(formed, targets, vehicle):
             yield proof(
                 f"{request.name} {request.does}, but the whole train has no route there from "
                 "a track on which it can be put together",

@@ -3,6 +3,7 @@
 Every path can be driven backwards in the same time, so one search serves both directions.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
@@ -46,9 +47,11 @@ class Travel:
         self._entering = [step if night.stepwise else yard.seconds_on(p.name) for p in self.part_at]
         self._leaving = 0 if night.stepwise else yard.track_pace
         self._room = [part.length if part.is_track else -1 for part in self.part_at]
+        self._lengths = sorted(set(self._room))
         self._all_wired = all(part.wired for part in yard.parts)
         self.closed = _closed_throughout(night)
-        self._tables: dict[tuple[Places, Vehicle], list[int]] = {}
+        self._tables: dict[tuple[Places, int, bool, int], list[int]] = {}
+        self._mirrors: dict[Places, Places] = {}
         self._budget = _NODE_BUDGET
         self._no_time = [0] * (2 * self.size)
 
@@ -73,7 +76,9 @@ class Travel:
 
     def times_from(self, sources: Places, vehicle: Vehicle) -> list[int]:
         """Return, for each node, a time that no journey from any of the sources can beat."""
-        key = (sources, vehicle)
+        # Vehicles that fit the same tracks and can use the same parts share a table.
+        fits = bisect_left(self._lengths, vehicle.length)
+        key = (sources, fits, vehicle.electric and not self._all_wired, vehicle.reversal)
         if key not in self._tables:
             if self._budget <= 0:
                 return self._no_time
@@ -83,11 +88,16 @@ class Travel:
 
     def times_to(self, targets: Places, vehicle: Vehicle) -> list[int]:
         """As `times_from`, towards the targets. Look a node up by its mirror, `node ^ 1`."""
-        return self.times_from(tuple(target ^ 1 for target in targets), vehicle)
+        if targets not in self._mirrors:
+            self._mirrors[targets] = tuple(sorted(target ^ 1 for target in targets))
+        return self.times_from(self._mirrors[targets], vehicle)
 
     def between(self, sources: Places, targets: Places, vehicle: Vehicle) -> int:
         back = self.times_to(targets, vehicle)
         return min((back[self.size + (source ^ 1)] for source in sources), default=NEVER)
+
+    def connects(self, sources: Places, targets: Places, vehicle: Vehicle) -> bool:
+        return self.between(sources, targets, vehicle._replace(reversal=0)) < NEVER
 
     def shortest_move(self, heading: Port, length: int) -> int:
         """Return the time of the quickest move that leaves by an end, or comes in by it."""

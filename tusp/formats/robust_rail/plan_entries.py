@@ -5,8 +5,9 @@ from typing import NamedTuple
 from tusp.formats.problems import did_you_mean, shown
 from tusp.formats.robust_rail.ids import YardIds, unit_ids_in_plan
 from tusp.formats.robust_rail.nodes import Node
+from tusp.formats.robust_rail.whereabouts import ends_touching
 from tusp.model.scenario import Scenario
-from tusp.model.yard import Yard
+from tusp.model.yard import End, Yard
 
 SERVICE = "service"
 
@@ -26,6 +27,7 @@ class Entry(NamedTuple):
     task: str = ""
     facility: str = ""
     children: tuple[str, ...] = ()
+    enters: End | None = None  # only where the route's names leave that open
 
 
 def replay_order(kind: str, start: int, end: int) -> tuple[int, int, bool]:
@@ -75,7 +77,7 @@ class _Reader:
             elif resource["kind"].value != "staff" and not resource["staffId"].given:
                 resource["kind"].expected("trackPart, facility or staff")
         if kind == "Move":
-            return [Entry(kind, start, end, units, route=self.route(parts))]
+            return [self.move(start, end, units, parts)]
         track = "".join(self.route(parts[1:2] if kind == "Arrive" else parts[:1]))
         children = tuple(child.name() for child in train["childIDs"].items())
         return [Entry(kind, start, end, units, track, (), task, facility, children)]
@@ -84,8 +86,7 @@ class _Reader:
         start, end = (action[f"suggested{key}Time"].whole(0) for key in ("Starting", "Finishing"))
         units = self.members(action["trainUnitIds"])
         if action["movement"].given:
-            route = self.route(action["movement"]["path"].items())
-            return [Entry("Move", start, end, units, route=route)]
+            return [self.move(start, end, units, action["movement"]["path"].items())]
         if action["break"].given:
             return [Entry("Wait", start, end, units)]
         kind, task = _kind(action["task"]["type"])
@@ -94,6 +95,15 @@ class _Reader:
         if kind == "Combine" and others.items() and set(self.members(others)) != set(units):
             entries.append(Entry(kind, start, end, self.members(others)))
         return entries
+
+    def move(self, start: int, end: int, units: tuple[str, ...], parts: list[Node]) -> Entry:
+        route = self.route(parts)
+        entry = Entry("Move", start, end, units, route=route)
+        if len(route) > 1 and len(ends_touching(self.yard, route[-1], route[-2])) > 1:
+            # Where a connector was added to the loop, the ids tell which end is entered.
+            ends = ends_touching(self.ids.yard, route[-1], self.ids.names[parts[-2].id(0)])
+            return entry._replace(enters=ends[0] if len(ends) == 1 else None)
+        return entry
 
     def members(self, members: Node) -> tuple[str, ...]:
         names = []

@@ -15,6 +15,8 @@ from tusp.model.plan import Action
 from tusp.model.scenario import Scenario
 from tusp.model.yard import End, Facility, Yard
 
+_MOVING_IN = "refuses that while a train is moving into the track"
+
 
 class Quirks:
     """Watches a plan go by. `before` sees each action while the trains are still as they were."""
@@ -33,6 +35,7 @@ class Quirks:
         self._last: dict[str, Action] = {}  # by unit
         self._moved_off: defaultdict[tuple[int, str], list[tuple[Action, End]]] = defaultdict(list)
         self._entered_until: dict[str, int] = {}
+        self._coupled: defaultdict[tuple[int, str], list[Action]] = defaultdict(list)
         self._combined_at: set[int] = set()
         self._ids = train_ids(scenario)
         self._numbers = {
@@ -114,9 +117,15 @@ class Quirks:
     def _move(self, action: Action) -> None:
         facing = self._where.train_of[action.units[0]].facing
         self._moved_off[action.start, action.route[0]].append((action, facing))
-        self._entered_until[action.route[-1]] = action.end
+        self._enter(action.route[-1], action)
         if action.start == action.end:
             self._note(action, "makes a move that takes no time", "skips such a Move")
+
+    def _enter(self, track: str, action: Action) -> None:
+        self._entered_until[track] = action.end
+        for coupling in self._coupled.get((action.start, track), ()):
+            if action.start < action.end < coupling.end:  # so it is replayed first
+                self._note(coupling, f"{coupling.kind}s on {track}", _MOVING_IN)
 
     def _service(self, action: Action) -> None:
         facility, first = self.facility(action), self._facilities[action.track][0]
@@ -132,7 +141,8 @@ class Quirks:
     def _coupling(self, action: Action) -> None:
         does = f"{action.kind}s on {action.track}"
         if self._entered_until.get(action.track, 0) > action.start:
-            self._note(action, does, "refuses that while a train is moving into the track")
+            self._note(action, does, _MOVING_IN)
+        self._coupled[action.start, action.track].append(action)
         if action.kind == "split":
             if len(action.parts[0]) > 1:
                 self._note(action, does, "splits off the head unit only")
@@ -159,6 +169,7 @@ class Quirks:
         if self._ids[action.train] in self._numbers.values():
             does = f"arrives as train {self._ids[action.train]}"
             self._note(action, does, "crashes, having given that id to the rest of a split train")
+        self._enter(action.track, action)
         self._numbers[train] = self._ids[action.train]
 
     def regrouped(self, old: Sequence[Train], new: Sequence[Train]) -> None:

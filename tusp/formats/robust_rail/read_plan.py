@@ -13,10 +13,10 @@ from dataclasses import replace
 from tusp.formats.robust_rail.nodes import root
 from tusp.formats.robust_rail.plan_entries import SERVICE, Entry, read_entries
 from tusp.formats.robust_rail.schedule import Schedule
-from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, matches
+from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, ends_touching, matches
 from tusp.model.plan import Action, ActionKind, Plan
 from tusp.model.scenario import Departure, Scenario
-from tusp.model.yard import Port, Yard
+from tusp.model.yard import End, Port, Yard, other_end
 
 _EXPLICIT_REVERSAL_VERSION = 2
 _ACTION_KINDS: dict[str, ActionKind] = {
@@ -186,29 +186,33 @@ class _Reader:
             start = max(start, min(train.free, entry.start + spare))
         self.hold(train, start)
         for number, (leg, seconds) in enumerate(zip(legs, times, strict=True), 1):
-            end = start + seconds + (min(spare, 0) if number == len(legs) else 0)
-            joints = self.where.follow(Port(train.track, train.facing), leg)
-            self.schedule.add(train, Action("move", start, end, train.units, route=leg))
-            self.where.land(
-                train, joints[-1][1] if len(joints) == len(leg) - 1 else Port(leg[-1], "a")
-            )
-            if number < len(legs):
-                self.schedule.reverse(train, end)
+            if number == len(legs):  # too little time is for the checker to point out
+                self.drive(train, leg, start, start + seconds + min(spare, 0), entry.enters)
+            else:
+                self.drive(train, leg, start, start + seconds, None)
+                self.schedule.reverse(train, train.free)
                 start = train.free
 
+    def drive(
+        self, train: Train, route: tuple[str, ...], start: int, end: int, enters: End | None
+    ) -> None:
+        joints = self.where.follow(Port(train.track, train.facing), route, enters or "a")
+        self.schedule.add(
+            train, Action("move", start, end, train.units, route=route, enters=enters)
+        )
+        drivable = len(joints) == len(route) - 1
+        self.where.land(train, joints[-1][1] if drivable else Port(route[-1], "a"))
+
     def must_turn(self, train: Train, route: Sequence[str]) -> bool:
-        track = self.yard.by_name[train.track]
-        ahead = {port.part for port in track.side(train.facing)}
-        touching = {port.part for port in track.a + track.b}
-        return route[1] in touching - ahead
+        return ends_touching(self.yard, train.track, route[1]) == [other_end(train.facing)]
 
     def legs(self, route: tuple[str, ...]) -> list[tuple[str, ...]]:
         """Cut a route at each track on which it doubles back."""
         legs, begin = [], 0
         for index in range(1, len(route) - 1):
-            track, back = self.yard.by_name[route[index]], route[index - 1]
-            through = all(any(p.part == back for p in side) for side in (track.a, track.b))
-            if track.is_track and route[index + 1] == back and not through:
+            back, here, onward = route[index - 1 : index + 2]
+            doubles = onward == back and len(ends_touching(self.yard, here, back)) == 1
+            if doubles and self.yard.by_name[here].is_track:
                 legs.append(route[begin : index + 1])
                 begin = index
         return [*legs, route[begin:]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from tusp.model.scenario import Arrival, Departure, Keep, Scenario
-from tusp.model.yard import End, Port, Yard, other_end
+from tusp.model.yard import ENDS, End, Port, Yard, other_end
 
 Joint = tuple[Port, Port]  # the end that a train leaves by, and the end that it enters
 
@@ -82,6 +82,11 @@ class Whereabouts:
             joints.append((left, entered))
             left, onward = Port(name, other_end(entered.end)), self.yard.onward(left, entered)
         return joints
+
+
+def ends_touching(yard: Yard, name: str, neighbour: str) -> list[End]:
+    part = yard.by_name[name]
+    return [end for end in ENDS if any(port.part == neighbour for port in part.side(end))]
 
 
 def matches(scenario: Scenario, units: Sequence[str], request: Departure | Keep) -> bool:
