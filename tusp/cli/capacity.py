@@ -65,6 +65,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     plot("--no-plot", action="store_true")
     options.add_worker_arguments(parser)
     add_traffic_arguments(parser)
+    # Under step timing a train can be on any switch, so an overfull yard is hard to prove.
+    parser.set_defaults(timing="route")
 
 
 def run(args: argparse.Namespace) -> int:

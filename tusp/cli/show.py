@@ -4,6 +4,7 @@ Exit status: 0 written, 1 written but the plan breaks a rule, 2 bad input.
 """
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from tusp.check.checker import check
@@ -35,6 +36,7 @@ def run(args: argparse.Namespace) -> int:
 
     inputs = (args.yard, args.scenario, args.plan)
     yard, scenario, plan = read_inputs(*inputs)
+    yard = replace(yard, name=yard.name or Path(args.yard).stem)
     output = args.output or _default_output(args.plan or args.scenario or args.yard)
     require_outputs([output], inputs)
     suffix = Path(output).suffix.lower()

@@ -43,9 +43,9 @@ def test_a_bare_yard_shows_its_facts_and_saves_its_diagram(view):
         "480 m, parking, reversing",
     ]
     assert "on 61, 62; 2 trains" in viewer.text("#facilities")
-    width = viewer.page.locator("#yard > svg").bounding_box()["width"]
+    width = viewer.page.locator(".diagram").bounding_box()["width"]
     viewer.press("+")
-    assert viewer.page.locator("#yard > svg").bounding_box()["width"] > 1.3 * width
+    assert viewer.page.locator(".diagram").bounding_box()["width"] > 1.3 * width
     with viewer.page.expect_download() as saved:
         viewer.page.click("#save")
     assert saved.value.suggested_filename == "Kleine Binckhorst.svg"
@@ -296,3 +296,10 @@ def test_with_250_units_only_what_moves_is_redrawn(view):
         }"""
     )
     assert 2 <= changed <= 30
+
+
+def test_a_night_with_no_trains_and_a_yard_with_no_tracks(view):
+    viewer = view(page_html(night()[0], Scenario("", 0, 0), Plan("step", ())))
+    viewer.press("ArrowRight", "u", "Home")
+    assert viewer.text("#status") == "0 units on the yard"
+    assert view(page_html(Yard("", ()))).page.locator("#tracks").is_hidden()

@@ -80,9 +80,6 @@ def _track(part: Part, track: Track) -> Iterator[str]:
         yield element(
             "path", kind="unwired", d=_path([[(left + 8, track.y), (right - 4, track.y)]])
         )
-    if track.a > track.b:
-        yield _label(Label("B", "junction", left, track.y + 21))
-        yield _label(Label("A", "junction", right - 7, track.y + 21))
 
 
 def _bar(track: Track, kind: str, overhang: float, half: float) -> str:

@@ -17,7 +17,7 @@ function listenToKeys(keys) {
   document.onkeydown = (event) => {
     const { key, target } = event;
     const isControlsOwn = target.matches("select")
-      ? key !== "Escape" && !key.match(/^Arrow(Left|Right)$/)
+      ? ![" ", "Escape", "ArrowLeft", "ArrowRight"].includes(key)
       : key === " " && target.matches("button, [type=checkbox]");
     if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open || isControlsOwn) return;
     if (!Object.hasOwn(keys, key)) return;

@@ -17,9 +17,13 @@ class Trains {
       return { start, end, shape: svg("rect", { class: "closed", ...size }, title) };
     });
     this.fault = svg("g", {}, night.fault ? faultShapes(night.fault) : []);
-    this.layer = svg("g");
+    this.resting = svg("g");
     const closed = this.closures.map(({ shape }) => shape);
-    view.diagram.append(svg("g", { class: "live" }, this.trail, closed, this.routes, this.fault, this.layer));
+    view.diagram.append(svg("g", { class: "live" }, this.trail, closed, this.fault, this.resting));
+    // What moves has a layer of its own, so that the browser need not paint the rest again.
+    const viewBox = view.diagram.getAttribute("viewBox");
+    this.moving = svg("svg", { class: "live overlay", viewBox }, this.routes);
+    view.diagram.after(this.moving);
     this.letters = taskLetters(night.units);
     this.fillLegend();
     night.on("time", () => this.draw());
@@ -82,10 +86,12 @@ class Trains {
 
   drawUnit(unit, pose) {
     const { night } = this;
-    if (!this.figures.has(unit)) this.figures.set(unit, new Figure(unit, night, this.layer));
+    if (!this.figures.has(unit)) this.figures.set(unit, new Figure(unit, night));
     const figure = this.figures.get(unit);
     const share = pose.end > pose.start ? clamp((night.time - pose.start) / (pose.end - pose.start), 0, 1) : 1;
     if (figure.pose !== pose || figure.share !== share) figure.place(pose, share);
+    const layer = share < 1 ? this.moving : this.resting;
+    if (figure.shape.parentNode !== layer) layer.append(figure.shape);
     const action = night.actionOf(unit);
     const tasks = night.openTasks(unit).map((task) => ({
       ...task,
@@ -100,7 +106,7 @@ class Trains {
 
 /** One unit on the diagram. */
 class Figure {
-  constructor(unit, night, layer) {
+  constructor(unit, night) {
     Object.assign(this, { unit, night, type: night.types[unit.type].name });
     this.title = svg("title");
     this.outlines = [svg("path", { class: "halo" }), svg("path", { class: "body" })];
@@ -109,7 +115,6 @@ class Figure {
     const attributes = { class: `unit ${colourOf(unit.type)}`, "data-unit": unit.index };
     this.shape = svg("g", attributes, this.title, this.outlines, this.name, this.below);
     this.shape.onclick = () => night.pick(unit);
-    layer.append(this.shape);
   }
 
   place(pose, share) {
@@ -198,6 +203,6 @@ function faultShapes({ route, box }) {
   const shapes = [svg("path", { class: "fault-route", d: route.map((line) => `M${line.join(" ")}`).join("") })];
   if (!box) return shapes;
   const [left, top, right, bottom] = box;
-  const size = { x: left - 7, y: top - 3, width: right - left + 14, height: bottom - top + 6, rx: 8 };
+  const size = { x: left - 7, y: top - 20, width: right - left + 14, height: bottom - top + 37, rx: 8 };
   return [...shapes, svg("rect", { class: "fault-box", ...size })];
 }

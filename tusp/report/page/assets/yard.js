@@ -8,6 +8,7 @@ const ZOOM_STEP = 1.4;
 class YardView {
   constructor(name) {
     this.box = byId("yard");
+    this.sheet = byId("sheet");
     this.diagram = this.box.querySelector("svg");
     this.bounds = this.diagram.viewBox.baseVal;
     this.chosenScale = null;
@@ -41,8 +42,8 @@ class YardView {
 
   setScale(scale) {
     this.scale = scale;
-    this.diagram.style.width = `${this.bounds.width * scale}px`;
-    this.diagram.style.height = `${this.bounds.height * scale}px`;
+    this.sheet.style.width = `${this.bounds.width * scale}px`;
+    this.sheet.style.height = `${this.bounds.height * scale}px`;
   }
 
   fit() {
@@ -77,7 +78,7 @@ class YardView {
       this.zoom(Math.exp(-clamp(event.deltaY, -40, 40) / 150), event);
     };
     this.box.addEventListener("wheel", zoomByWheel, { passive: false });
-    this.diagram.onpointermove = (event) => {
+    this.sheet.onpointermove = (event) => {
       if (event.buttons === 1 && event.pointerType === "mouse") {
         this.box.scrollBy(-event.movementX, -event.movementY);
       }

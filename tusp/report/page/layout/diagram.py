@@ -25,6 +25,7 @@ _USUAL_TRACK = 150, 620  # pixels; the scale gives way to keep the median track 
 _SHORTEST_TRACK, _LONGEST_TRACK = 60, 1000
 _MARGIN = 14
 _LABEL_RISE = 15
+_NOTE_DROP = 21  # to the line under a track, which is kept for its trains' types and tasks
 _TRAIN_HEIGHT = 11  # above and below its track
 
 
@@ -142,6 +143,9 @@ class _Drawer:
                 Track(left, x, y) if stop.end == "a" else Track(x, left, y)
             )
             self.diagram.labels.append(self.caption(part, left, y))
+            if stop.end == "b":
+                self.diagram.labels.append(Label("B", "junction", left, y + _NOTE_DROP))
+                self.diagram.labels.append(Label("A", "junction", x - 8, y + _NOTE_DROP))
             next_slot += self.slot(part) + TRACK_GAP
 
     def join(self, chain: Chain, legs: list[Leg], grid: Grid) -> None:
@@ -198,6 +202,7 @@ class _Drawer:
             space.take_line(line)
         for track in diagram.tracks.values():
             space.take(track.box)
+            space.take(Box(track.box.left + 8, track.y, track.box.right - 8, track.y + _NOTE_DROP))
         for caption in diagram.labels:
             space.take(caption.box._replace(left=caption.x - 8))
         for _, x, y in (mark for mark in diagram.marks.values() if mark.shape == "bumper"):
