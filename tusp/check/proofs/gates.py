@@ -125,4 +125,6 @@ class _Gate:
         if departure.types not in (arrival.types, arrival.types[::-1]):
             return NEVER
         goal = goal_of(self.journeys, departure)
-        return max(self.journeys.earliest(arrival, unit, goal) for unit in arrival.units)
+        return max(
+            self.journeys.earliest(arrival, unit, goal, departure.time) for unit in arrival.units
+        )

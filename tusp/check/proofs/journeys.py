@@ -60,6 +60,12 @@ class Journeys:
         self._split = round_up(min((each.split for each in types), default=0))
         self._combine = round_up(min((each.combine for each in types), default=0))
         self._best_head = min(types, key=lambda t: t.reverse_head + t.reverse_each, default=None)
+        trains = [self.whole(origin.types) for origin in night.origins]
+        self._clumsiest = Vehicle(
+            max((each.length for each in trains), default=0),
+            any(each.electric for each in trains),
+            max((each.reversal for each in trains), default=0),
+        )
         self._detours: dict[tuple[Places, Places, Places, Vehicle], Detour] = {}
         self._periods: dict[tuple[str, int], list[tuple[int, int]]] = {}
 
@@ -80,6 +86,11 @@ class Journeys:
         """Return a time before which it cannot be at the goal; or any up to `enough`, if one is."""
         best = NEVER
         for way in self.ways(origin, unit, goal):
+            # Most units have time to spare, which one table, shared by all, is enough to show.
+            if best == NEVER and enough >= 0:
+                slow = self.finish(origin, way._replace(vehicle=self._clumsiest), goal.places)
+                if slow <= enough:
+                    return slow
             best = min(best, self.finish(origin, way, goal.places))
             if best <= enough:
                 break

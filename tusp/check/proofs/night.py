@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from tusp.check.closures import Closures
 from tusp.model.clock import clock, duration
@@ -21,7 +22,7 @@ class Origin:
     units: tuple[Unit, ...]
     heading: Port  # its track and the end that it faces
 
-    @property
+    @cached_property
     def types(self) -> tuple[UnitType, ...]:
         return tuple(unit.type for unit in self.units)
 
@@ -49,7 +50,7 @@ class Request:
     wants: tuple[Want, ...]
     headings: tuple[Port, ...]  # any one will do
 
-    @property
+    @cached_property
     def types(self) -> tuple[UnitType, ...]:
         return tuple(want.type for want in self.wants)
 

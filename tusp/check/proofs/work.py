@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from tusp.check.proofs.journeys import Journeys, required_tasks
-from tusp.check.proofs.night import Request, counted, end_later, listed, proof
+from tusp.check.proofs.night import Request, counted, end_later, listed, proof, turned
 from tusp.check.proofs.travel import NEVER
 from tusp.model.clock import DAY, clock, duration
 from tusp.model.yard import Facility
@@ -65,7 +65,7 @@ class _Shop:
                 if needs:
                     self.jobs.append(job)
                     self.shortest = min(self.shortest, *needs)
-                    sources.add(origin.heading)
+                    sources.add(turned(origin.heading))
         for request in night.departures:
             for want in request.wants:
                 pools[want.type.name, want.unit].due.append(request.time)
@@ -73,8 +73,8 @@ class _Shop:
         travel, vehicle = journeys.travel, journeys.nimblest()
         served = tuple(sorted({p for each in facilities for p in journeys.served[each.name]}))
         gates = travel.places(each.headings[0] for each in night.departures)
-        # No journey at all is for another proof to point out.
-        self.lead = travel.between(travel.places(sources), served, vehicle) % NEVER
+        # The way in is measured backwards. No way at all is for another proof to point out.
+        self.lead = travel.between(served, travel.places(sources), vehicle) % NEVER
         self.tail = travel.between(served, gates, vehicle) % NEVER
 
     def _lanes(self, facility: Facility) -> int:
