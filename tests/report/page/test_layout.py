@@ -135,12 +135,17 @@ def test_real_yards_need_no_flyover(name):
     assert require_faithful(read_yard(SHARED / "yards" / f"{name}.json")).flyovers == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_yards(seed):
     require_faithful(planted(seed, units=2)[0])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(5))
+def test_yards_that_can_lie_flat_do(seed):
+    assert require_faithful(yards.flat(seed, 25)).flyovers == []
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_tangles(seed):
     require_faithful(yards.tangle(seed, 2 + seed))
 

@@ -109,3 +109,26 @@ def tangle(seed, junctions):
         for name, (kind, _, _) in kinds.items()
     ]
     return Yard("Tangle", (*parts, *tracks))
+
+
+def flat(seed, steps):
+    """A yard that can be drawn without flyovers: lanes fork, merge and cross their neighbours."""
+    rng, lines, lanes = random.Random(seed), [], []
+
+    def track():
+        lines.append(f"track t{len(lines)}: {rng.choice([0, 0, 150, 250, 400])}m")
+        return f"t{len(lines) - 1}"
+
+    shapes = [("", 0, 1), ("", 1, 0), ("switch", 1, 2), ("switch", 2, 1)]
+    shapes += [("english", 2, 2), ("crossing", 2, 2)]
+    for step in range(steps):
+        kind, into, out = rng.choices(shapes, [1, 1, 7, 5, 1, 1])[0]
+        if len(lanes) < max(into, 2 - out):
+            kind, into, out = "", 0, 1
+        at = rng.randint(0, len(lanes) - into)
+        left, right = lanes[at : at + into], [track() for _ in range(out)]
+        lanes[at : at + into] = right
+        if kind:
+            lines.append(f"{kind} j{step}: {', '.join(left)} | {', '.join(reversed(right))}")
+    rng.shuffle(lines)
+    return parse_yard("\n".join(lines))

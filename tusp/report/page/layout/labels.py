@@ -103,7 +103,14 @@ class FreeSpace:
         middle, right, left = -width / 2, 9, -width - 9
         spots = [(middle, -9), (middle, 17), (left + 6, 17), (right - 6, 17), (left + 6, -9)]
         spots += [(right - 6, -9), (left, 4), (right, 4), (left, 17), (right, 17), (left, -9)]
-        spots += [(right, -9), (left - 8, 4), (right + 8, 4), (-4, 23), (4 - width, 23)]
+        spots += [
+            (right, -9),
+            (left - 8, 4),
+            (right + 8, 4),
+            (-4, 23),
+            (4 - width, 23),
+            (-width - 5, -16),
+        ]
         for dx, dy in spots:
             label = Label(text, "junction", x + dx, y + dy)
             if self._taken.isdisjoint(_cells(label.box)):
