@@ -60,7 +60,7 @@ end,09:00
 gate,gate.a
 type SLT-4: 69.36m reverse 120s+64s split 2min combine 3min electric
 type Régio: 100.54m
-close,53,01:00-03:00
+close 53 01:00-03:00
 """
 
 PLAN_TEXT = """\

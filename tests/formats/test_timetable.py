@@ -12,6 +12,7 @@ from tests.formats.samples import (
     problems_of,
 )
 from tusp.formats import parse_scenario, read_scenario
+from tusp.formats.reading import included_files
 from tusp.model.scenario import Task
 
 HEAD = "event,time,train,units,needs,track\ngate,gate.a\ntype T: 70m\nstart,0:00\n"
@@ -38,6 +39,7 @@ def saved(delimiter=",", change=list, **options):
         saved(quoting=csv.QUOTE_ALL),
         saved(change=lambda row: [f" {cell} " for cell in row]),
         saved(change=lambda row: ["", *row]),
+        saved(change=lambda row: [*row[::-1], ""]),
         "Start of the night, week 12;;;\n;;;\n\n" + saved(";").replace("\n", "\n;;;\n"),
         "start,18:00\n" + TABLE_TEXT.replace("start,18:00\n", ""),
         TABLE_TEXT.replace("keep,", TABLE_TEXT.split("\n")[0] + "\n# kept\nKEEP,"),
@@ -56,10 +58,10 @@ def test_a_table_reads_as_the_same_scenario_in_text(text):
 
 def test_columns_may_come_in_any_order_and_others_are_ignored_aloud():
     scenario = parse(
-        "Train;Remarks;Type;Event;Track\nIC 7;late;SLT 4;stand;côté lavage\n" + 'type "SLT 4": 1m'
+        "Train;route;Type;Event;Track\nIC 7;late;SLT 4;stand;côté lavage\n" + 'type "SLT 4": 1m'
     )
     assert (scenario.stands[0].name, scenario.stands[0].track) == ("IC 7", "côté lavage")
-    assert "'Remarks' is ignored" in scenario.warnings[0].message
+    assert "'route' is ignored" in scenario.warnings[0].message
 
 
 def test_one_list_of_tasks_is_for_every_unit():
@@ -76,7 +78,7 @@ def test_one_list_of_tasks_is_for_every_unit():
         ("arrive,0.92,A,T", "0.92", "not a time"),
         ("arrive,01/02/2024 22:05,A,T", "01/02", "without a date"),
         ("arrive,1:00,A,U", "U", "no unit type 'U'"),
-        ("arrive,1:00,A,T,wash", "wash", "a duration such as"),
+        ("arrive,1:00,A,T,wash,54.b", "wash", "10min or 90s, but the cell ends"),
         ("arrive,1:00,A,T,wash 1min + +", "wash", "this cell is for 3"),
         ("arrive,1:00,A,T,wash 1min #2,54.b", "wash", "'#'"),
         ("arrive,1:00,A,T,,gat.a", "gat", "did you mean 'gate'?"),
@@ -115,6 +117,7 @@ def test_a_scenario_takes_its_trains_from_a_table_beside_it(tmp_path):
     settings = "\n".join(lines[7:]).replace(",", " ") + '\ntrains "trains.csv"'
     (tmp_path / "night.scn").write_text(settings, "utf-8")
     assert read_scenario(tmp_path / "night.scn", YARD) == SCENARIO
+    assert included_files(tmp_path / "night.scn") == [str(tmp_path / "trains.csv")]
 
     (tmp_path / "trains.csv").write_text(lines[0] + '\narrive,1:00,A,Tram\ntrains "trains.csv"')
     problems = problems_of(read_scenario, tmp_path / "night.scn", YARD)

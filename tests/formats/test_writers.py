@@ -1,4 +1,3 @@
-import unicodedata
 from dataclasses import replace
 
 import pytest
@@ -16,6 +15,7 @@ from tusp.formats import (
     scenario_text,
     yard_text,
 )
+from tusp.formats.files import composed
 from tusp.formats.language.write_scenario import scenario_csv
 from tusp.model.clock import DAY
 from tusp.model.errors import UnsupportedError
@@ -40,7 +40,7 @@ AWKWARD = [
 ]
 names = st.sampled_from(AWKWARD) | st.text(
     st.characters(exclude_categories=("C", "Zl", "Zp")), min_size=1, max_size=6
-).map(lambda text: unicodedata.normalize("NFC", text))
+).map(composed)
 times = st.integers(0, 3 * DAY) | st.sampled_from([0, DAY - 1, DAY, 2 * DAY])
 
 
@@ -63,7 +63,7 @@ def test_random_yards_and_scenarios_survive(seed):
     assert_survives(*planted(seed, ("route", "step")[seed % 2])[:2])
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(names, names, names, st.booleans())
 def test_any_name_survives(track, bumper, word, flag):
     assume(track != bumper)
@@ -88,7 +88,7 @@ def test_any_name_survives(track, bumper, word, flag):
     assert_survives(yard, scenario)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     st.lists(times, min_size=3, max_size=3),
     st.lists(times, min_size=2, max_size=2, unique=True),

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _ACCENTED = re.compile(r".?[^\x00-\x7f]{1,1000}")  # in pieces, as sorting accents is quadratic
+_UTF8_ACCENTS = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc4-\xef][\x80-\xbf]+){2}")
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook, document or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "a workbook or document; save it as CSV or plain text",
@@ -65,9 +66,11 @@ def tidy(text: str) -> str:
 
 
 def composed(text: str) -> str:
-    """Join letters and their accents, which macOS and some editors keep apart."""
+    """Give text that looks the same one form: accents on their letters, and plain spaces."""
     if text.isascii():
         return text
+    for hard_space in "\u00a0\u2007\u202f":
+        text = text.replace(hard_space, " ")
     return _ACCENTED.sub(lambda match: unicodedata.normalize("NFC", match[0]), text)
 
 
@@ -179,5 +182,5 @@ def _encoding_of(data: bytes) -> str:
         data.decode()
     except UnicodeDecodeError:
         # Sound UTF-8 accents beside the fault mean a damaged file, not an older encoding.
-        return "windows-1252" if data.decode(errors="ignore").isascii() else "utf-8"
+        return "utf-8" if _UTF8_ACCENTS.search(data) else "windows-1252"
     return "utf-8"

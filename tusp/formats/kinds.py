@@ -28,7 +28,7 @@ _KEYWORDS: dict[Kind, str] = {
 }
 _KIND_OF = {word: kind for kind, words in _KEYWORDS.items() for word in words.split()}
 _FIRST_WORD = re.compile(r"^[^\S\n]*+(\w+)", re.MULTILINE)
-_COMMENT_OR_STATEMENT = re.compile(rf"\s*+(?:#|(?:{'|'.join(_KIND_OF)}) [^:(]*+:)", re.IGNORECASE)
+_COMMENT_OR_STATEMENT = re.compile(rf"\s*+(?:#|(?:{'|'.join(_KIND_OF)})\s[^:(]*+:)", re.IGNORECASE)
 LINES_SAMPLED = 100
 
 

@@ -1,5 +1,9 @@
 """Opening a file of any supported format as the yard, scenario or plan that it holds."""
 
+import gc
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
@@ -10,14 +14,28 @@ from tusp.formats.json_source import JsonSource, load_json
 from tusp.formats.kinds import LINES_SAMPLED, Kind, find_header, kind_of_statements
 from tusp.formats.plan_file import is_plan_document, read_plan_document
 from tusp.formats.problems import refusal
+from tusp.formats.spreadsheet import PLAN_COLUMNS
 from tusp.model.plan import Plan
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 
 Format = Literal["text", "csv", "tusp-plan", "robust-rail"]
 
+_PARTS = "track|switch|english|crossing|bumper"
 _SUFFIXES: dict[str, Kind] = {".yard": "yard", ".scn": "scenario"}
 _ROBUST_RAIL: dict[str | None, Kind] = {"location": "yard", "scenario": "scenario", "plan": "plan"}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that reading builds is kept, so looking for garbage only slows large files."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @dataclass(frozen=True)
@@ -30,8 +48,10 @@ class Input:
     kind: Kind | None  # None if nothing in it tells
     document: Any = None
 
+    @_collector_paused()
     def yard(self) -> Yard:
         self._require("yard")
+        limits.require_at_most(limits.PARTS, self._count("trackParts", _PARTS), "parts", self.file)
         if self.format == "text":
             from tusp.formats.language.read_yard import yard_from_text
 
@@ -40,8 +60,11 @@ class Input:
             yard = robust_rail.read_location(self.document, self.file, self.text)
         return limits.check_yard(yard, self.file)
 
+    @_collector_paused()
     def scenario(self, yard: Yard) -> Scenario:
         self._require("scenario")
+        trains = max(self._count("in", "arrive"), self._count("out", "depart"))
+        limits.require_at_most(limits.UNITS, trains, "units", self.file)
         if self.format == "robust-rail":
             scenario = robust_rail.read_scenario(self.document, yard, self.file, self.text)
         else:
@@ -51,6 +74,7 @@ class Input:
             scenario = read(self.text, yard, self.file)
         return limits.check_scenario(scenario, self.file)
 
+    @_collector_paused()
     def plan(self, yard: Yard, scenario: Scenario) -> Plan:
         if self.format != "robust-rail":
             return self.own_plan()
@@ -64,6 +88,13 @@ class Input:
             message = "a plan is read from JSON, as `tusp run -o PLAN.json` writes it"
             raise refusal(message, self.file)
         return read_plan_document(self.document, JsonSource(self.text, self.file))
+
+    def _count(self, key: str, keywords: str) -> int:
+        """Count list entries or statements unread, to refuse a far too large file at once."""
+        if self.document is None:
+            return len(re.findall(rf"(?im)^[ \t]*+(?:{keywords})\b", self.text))
+        entries = self.document.get(key)
+        return len(entries) if isinstance(entries, list) else 0
 
     def _require(self, kind: Kind) -> None:
         if self.kind not in (kind, None):
@@ -85,7 +116,8 @@ def identify(text: str, file: str) -> Input:
         raise refusal("the file is empty", file)
     header = None if first == "{" else find_header(text[:1_000_000].split("\n", LINES_SAMPLED))
     if header:
-        return Input(file, text, "csv", "plan" if "route" in header.titles else "scenario")
+        is_plan_table = tuple(header.titles) == PLAN_COLUMNS
+        return Input(file, text, "csv", "plan" if is_plan_table else "scenario")
     if first in "{[":
         return _json(text, file)
     if suffix in (".csv", ".tsv"):
@@ -96,6 +128,7 @@ def identify(text: str, file: str) -> Input:
     return Input(file, text, "text", kind or _SUFFIXES.get(suffix))
 
 
+@_collector_paused()
 def _json(text: str, file: str) -> Input:
     document, source = load_json(text, file)
     if isinstance(document, dict):
@@ -108,6 +141,18 @@ def _json(text: str, file: str) -> Input:
         "'out'), and no plan (with 'actions')",
         file,
     )
+
+
+def included_files(path: PathLike) -> list[str]:
+    """Return the other files that reading this one would read."""
+    if PurePath(path).suffix.lower() == ".json":
+        return []
+    source = open_input(path)
+    if (source.format, source.kind) != ("text", "scenario"):
+        return []
+    from tusp.formats.language.read_scenario import tables_in
+
+    return tables_in(source.text, source.file)
 
 
 def read_yard(path: PathLike) -> Yard:

@@ -9,7 +9,7 @@ from tusp.model.clock import HOUR, MINUTE
 from tusp.model.plan import Action, Plan
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # noqa: RUF001
-_PLAN_COLUMNS = (
+PLAN_COLUMNS = (
     *("start", "end", "seconds", "action", "units", "track", "to", "route"),
     *("train", "task", "facility", "front", "rear"),
 )
@@ -40,7 +40,7 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
 
 def plan_csv(plan: Plan) -> str:
     """Return a plan as a table with one action in each row."""
-    return csv_text([_PLAN_COLUMNS, *map(_plan_row, plan.actions)])
+    return csv_text([PLAN_COLUMNS, *map(_plan_row, plan.actions)])
 
 
 def _plan_row(action: Action) -> list[str]:

@@ -35,6 +35,19 @@ def scenario_from_table(text: str, yard: Yard, file: str) -> Scenario:
     return reader.read(lines_of_table(text, file, reader.report))
 
 
+def tables_in(text: str, file: str) -> list[str]:
+    """Return the paths that the `trains` lines of a scenario name."""
+    paths: list[str] = []
+    lines = (line for line in lines_of(text, file) if line.text.split()[0].lower() == "trains")
+    handlers = {"trains": lambda line, word: paths.append(_table_path(line, word))}
+    read_statements(lines, "scenario", handlers, Report())
+    return paths
+
+
+def _table_path(line: Line, word: Token) -> str:
+    return str(Path(line.file).parent / values.name_of(line, word).replace("\\", "/"))
+
+
 class _ScenarioReader:
     timeline: Timeline
 
@@ -126,7 +139,7 @@ class _ScenarioReader:
         self.tables.append((line, word))
 
     def _include(self, line: Line, word: Token) -> None:
-        path = str(Path(self.file).parent / values.name_of(line, word).replace("\\", "/"))
+        path = _table_path(line, word)
         try:
             text = read_text(path)
         except InputError as error:

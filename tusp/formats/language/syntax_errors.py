@@ -25,6 +25,7 @@ _KEYWORD = re.compile(r"\(\?i:([a-z\\-]+)\)")
 _PIECE = re.compile(r"[^\s#]+")
 _WORD = re.compile(r"[-+]?\d[\d.,:]*\d[\w-]*|[\w-]+|\S")
 _NUMBER = re.compile(r"(-?)(\d+(?:[.,]\d+)*)\s*([^\W\d]*)")
+_BETWEEN_CELLS = ("+", "as", "needs", "via", "on", "facing", "place")  # not in the row itself
 _QUOTES = '"“”„‟'
 
 _EXAMPLES = {
@@ -65,6 +66,8 @@ def explain(parser: Lark, line: Line) -> Problem:
         return line.problem(f"unknown statement {shown(word)}{hint}", offset)
     if cause := _known_slip(rest, word, expected):
         return line.problem(cause, offset)
+    if word in _BETWEEN_CELLS and offset in dict(line.cells):
+        word = ""
     place = "cell" if line.row else "line"
     choices = [_VALUES[name] for name in _VALUES if name in expected]
     choices += [_MARKS[name] for name in _MARKS if name in expected and name != "DOT"]

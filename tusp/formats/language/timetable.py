@@ -88,7 +88,7 @@ class _Row:
             start = max(source.text.find(text.strip(), offset, offset + len(text) + 20), offset)
             self.cells.append(_Cell(plain_cell(text.strip()).replace("\n", " ").strip(), start))
             offset = start + len(text.strip()) + 1
-        self.by_column = dict(zip(header.columns, self.cells, strict=False))
+        self.by_column = {c: cell for c, cell in zip(header.columns, self.cells, strict=False) if c}
 
     def __getitem__(self, column: str) -> _Cell:
         return self.by_column.get(column, _Cell("", len(self.source.text)))
@@ -109,6 +109,9 @@ class _Row:
         event = _EVENTS.get(self["event"].text.lower())
         if event:
             yield self._line(self._train(event))
+        elif self["event"].text.partition(" ")[0].lower() in _STATEMENTS:
+            others = (cell for column, cell in self.by_column.items() if column != "event")
+            yield self._line([self["event"], *(cell for cell in others if cell.text)])
         elif filled[0].text.split()[0].lower() in _STATEMENTS:
             yield self._line(filled)
         else:
