@@ -94,9 +94,8 @@ class Night:
         if "unwired" in features:
             self.fleet[1:] = [replace(each, electric=True) for each in self.fleet[1:]]
         room = 110 * METRE
-        self.yard, self.gates = random_yard(
-            rng, features, tracks, at_once * room, self.longest * room
-        )
+        self.yard, layout = random_yard(rng, features, tracks, at_once * room, self.longest * room)
+        self.gates, self.across = layout.gates, layout.across
         step = rng.choice([30, 60, 120]) if self.has("rounding") and timing == "step" else MINUTE
         self.rules = Scenario("", START, START, tuple(self.fleet), timing=timing, step=step)
         self.type_of, self.tasks, self.past_tasks = {}, defaultdict(list), defaultdict(set)
@@ -129,7 +128,7 @@ class Night:
                 failures = 0
             elif (failures := failures + 1) > 20:
                 return False
-        return True
+        return bool(self.sim.actions)
 
     def stranded(self):
         return any(train.track not in self.parking for train in self.sim.trains())
@@ -146,8 +145,8 @@ class Night:
         return units
 
     def stand(self, trains):
-        for number in range(min(trains, self.to_come)):
-            if not self.to_come:
+        for number in range(trains):
+            if self.to_come <= 1:
                 return
             units, track = self.new_units(f"S{number + 1}"), self.rng.choice(self.parking)
             wired = self.yard.by_name[track].wired
@@ -221,6 +220,8 @@ class Night:
         sim = self.sim
         for train in self.some_trains():
             gate = self.rng.choice(self.gates)
+            if train.track in self.across and self.rng.random() < 0.6:
+                self.send(train, lambda port, tip=self.across[train.track]: port.part == tip)
             goal = Port(gate.part, other_end(gate.end))
             if train.track == gate.part and gate.end in sim.outer_ends(train):
                 if train.facing != gate.end:

@@ -41,6 +41,7 @@ class Simulation:
         self.queues = defaultdict(list)  # each from its A end
         self.changed = defaultdict(int)  # when each part's queue last changed
         self.enterable = defaultdict(int)
+        self.load = defaultdict(int)  # millimetres
         self.peak = defaultdict(int)  # the most millimetres that each track had to hold
         self.used = defaultdict(list)  # periods, ends included
 
@@ -50,13 +51,10 @@ class Simulation:
     def length(self, units):
         return sum(self.type_of[unit].length for unit in units)
 
-    def load(self, track):
-        return sum(self.length(train.units) for train in self.queues[track])
-
     def has_room(self, track, units):
         part = self.yard.by_name[track]
         free = part.park or not self.queues[track]
-        return free and self.load(track) + self.length(units) <= part.length
+        return free and self.load[track] + self.length(units) <= part.length
 
     def outer_ends(self, train):
         queue = self.queues[train.track]
@@ -66,11 +64,13 @@ class Simulation:
         queue = self.queues[entered.part]
         queue.insert(0 if entered.end == "a" else len(queue), train)
         train.track, train.facing, train.since = entered.part, other_end(entered.end), time
-        self.peak[train.track] = max(self.peak[train.track], self.load(train.track))
+        self.load[train.track] += self.length(train.units)
+        self.peak[train.track] = max(self.peak[train.track], self.load[train.track])
         self.changed[train.track] = time
 
     def take(self, train, time, enterable):
         self.queues[train.track].remove(train)
+        self.load[train.track] -= self.length(train.units)
         self.used[train.track].append((train.since, time))
         self.changed[train.track] = time
         self.enterable[train.track] = max(self.enterable[train.track], enterable)
@@ -141,6 +141,7 @@ class Simulation:
         queue, ends = self.queues[train.track], self.outer_ends(train)
         place = queue.index(train)
         del queue[place]
+        self.load[train.track] -= self.length(train.units)
         try:
             for end in sorted(ends, key=lambda each: each != train.facing):
                 if end == train.facing or self.yard.by_name[train.track].reverse:
@@ -150,6 +151,7 @@ class Simulation:
             return None
         finally:
             queue.insert(place, train)
+            self.load[train.track] += self.length(train.units)
 
     def journey(self, units, track, legs):
         journey = Journey()

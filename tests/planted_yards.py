@@ -15,6 +15,7 @@ class Layout:
         self.parts = {}
         self.gates = []
         self.service_tracks = []
+        self.across = {}  # from one tip of a triangle to the other
 
     def add(self, prefix, kind, **fields):
         name = f"{prefix}{len(self.parts) + 1}"
@@ -83,7 +84,7 @@ class Layout:
 
 
 def random_yard(rng, features, tracks, metres_to_park, longest_train):
-    """Return a yard with `tracks` lanes side by side, and its gates."""
+    """Return a yard with `tracks` lanes side by side, and its layout."""
     layout = Layout(rng, features)
     lane_length = max(longest_train, metres_to_park // tracks)
 
@@ -141,7 +142,7 @@ def random_yard(rng, features, tracks, metres_to_park, longest_train):
 
     paces = rng.choice([(60, 30), (60, 30), (45, 20), (70, 25)])
     parts = tuple(layout.parts.values())
-    return Yard("Planted", parts, _facilities(layout), *paces), layout.gates
+    return Yard("Planted", parts, _facilities(layout), *paces), layout
 
 
 def _lay_turning(layout, stub, shape, parking):
@@ -150,8 +151,11 @@ def _lay_turning(layout, stub, shape, parking):
         layout.join(parking(left), right)
         return
     third_side = layout.add("c", "track")
+    tips = []
     for leg, side in zip((left, right), third_side, strict=True):
-        layout.stop(parking(layout.merge([leg, side])))
+        tips.append(parking(layout.merge([leg, side])))
+        layout.stop(tips[-1])
+    layout.across = {tips[0].part: tips[1].part, tips[1].part: tips[0].part}
 
 
 def _facilities(layout):

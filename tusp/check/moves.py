@@ -22,8 +22,9 @@ def begin_move(state: State, action: Action) -> tuple[Train, tuple[Port, ...]]:
     """Check what both timings ask. Return the train and the port by which it enters each part."""
     route = action.route
     if len(route) < 2:
-        what = f"{label(action.units)} has a move whose route has fewer than two parts"
-        raise state.broken("route", what, action.units, route[0] if route else "")
+        origin = route[0] if route else ""
+        what = f"{label(action.units)} moves from {origin or 'nowhere'} by fewer than two parts"
+        raise state.broken("route", what, action.units, origin)
     train = state.claim(action.units, route[0], action)
     ports = _follow(state, train, action)
     if not state.yard.by_name[route[-1]].is_track:

@@ -120,7 +120,7 @@ class Actions:
             # A hop is timed by its landing; a train's clock is the soonest that it can land.
             lead = 0 if self._by_hops else step
             reads, writes = self._clocks.move(way, lead)
-            moved = (Train(target, train.kinds, waits),)
+            moved = (train._replace(heading=target, waits=waits),)
             taken = Step("move", moved, lead, lead + way.seconds, reads, writes, detail=(way,))
             room = network.parts[target].length - length if network.parks(target) else 0
             yield Move(taken, way.passes, network.part_of[target], room)
@@ -134,17 +134,22 @@ class Actions:
         return powered and all(network.can_stop(heading, length) for heading in must_fit)
 
     def _list_in_place(self, train: Train) -> Iterator[Step]:
-        heading, kinds, waits = train
+        heading, kinds, waits, escorted = train
         part = self._network.parts[heading]
         if not self._network.can_stop(heading, self.length(kinds)):
             return
         if part.reverse:
-            turned = Train(heading ^ 1, kinds[::-1], waits if waits == MAY_WAIT else MUST_GO_ON)
-            yield self._lasting("reverse", self._reversal_seconds(kinds), turned)
+            waits = waits if waits == MAY_WAIT else MUST_GO_ON
+            turned = Train(heading ^ 1, kinds[::-1], waits, escorted)
+            yield self._lasting("reverse", self._reversal_seconds(train), turned)
         if part.park and part.reverse:
+            if self._ghosts and not escorted:
+                joined = train._replace(escorted=True)
+                seconds = min(each.combine for each in self._possible_heads(joined))
+                yield self._lasting("combine", seconds, joined)
             for cut in range(1, len(kinds)):
                 pieces = [train._replace(kinds=kinds[:cut]), train._replace(kinds=kinds[cut:])]
-                seconds = min(each.split for each in self._possible_heads(kinds))
+                seconds = min(each.split for each in self._possible_heads(train))
                 yield self._lasting("split", seconds, *pieces[:: -1 if heading & 1 else 1])
         for task in dict.fromkeys(t.name for k in kinds for t in self._problem.kinds[k].tasks):
             yield from self._services(train, task)
@@ -153,8 +158,11 @@ class Actions:
         if not self._network.parts[nearer_a.heading].reverse:
             return []
         front, rear = (nearer_b, nearer_a) if nearer_a.heading & 1 else (nearer_a, nearer_b)
-        seconds = min(each.combine for each in self._possible_heads(front.kinds))
-        return [self._lasting("combine", seconds, front._replace(kinds=front.kinds + rear.kinds))]
+        seconds = min(each.combine for each in self._possible_heads(front))
+        whole = front._replace(
+            kinds=front.kinds + rear.kinds, escorted=front.escorted or rear.escorted
+        )
+        return [self._lasting("combine", seconds, whole)]
 
     def _services(self, train: Train, task: str) -> Iterator[Step]:
         problem = self._problem
@@ -164,7 +172,7 @@ class Actions:
         after = [
             kind._replace(tasks=tuple(t for t in kind.tasks if t.name != task)) for kind in kinds
         ]
-        done = Train(train.heading, tuple(map(problem.number, after)), MAY_WAIT)
+        done = train._replace(kinds=tuple(map(problem.number, after)), waits=MAY_WAIT)
         step = self._lasting("service", seconds, done)
         for number, facility in enumerate(problem.yard.facilities):
             if task in facility.tasks and self._network.parts[done.heading].name in facility.tracks:
@@ -189,12 +197,12 @@ class Actions:
         step = self._problem.step
         return Step(kind, trains, step, step + self._problem.scenario.round_up(seconds))
 
-    def _possible_heads(self, kinds: Sequence[int]) -> set[UnitType]:
-        return {self._problem.kinds[kinds[0]].type, *self._ghosts}
+    def _possible_heads(self, train: Train) -> set[UnitType]:
+        return {self._problem.kinds[train.kinds[0]].type, *(self._ghosts if train.escorted else ())}
 
-    def _reversal_seconds(self, kinds: Sequence[int]) -> int:
-        types = [self._problem.kinds[kind].type for kind in kinds]
-        trains = [types, *([ghost, *types] for ghost in self._ghosts)]
+    def _reversal_seconds(self, train: Train) -> int:
+        types = [self._problem.kinds[kind].type for kind in train.kinds]
+        trains = [types, *([ghost, *types] for ghost in self._ghosts if train.escorted)]
         return min(map(self._problem.scenario.reversal_seconds, trains))
 
 

@@ -143,10 +143,12 @@ class Bound:
         ]
 
     def _reach_on_yard(self, train: Train) -> list[Reach]:
-        return self._reaches(train.heading, train.kinds, self._ghost_types)
+        ghosts = self._ghost_types if train.escorted else set()
+        return self._reaches(train.heading, train.kinds, ghosts)
 
     def _reaches(self, heading: int, kinds: Sequence[int], ghosts: set[UnitType]) -> list[Reach]:
         problem, reaches = self._problem, []
+        problem.budget.check()
         types = Counter(problem.kinds[kind].type for kind in kinds)
         for kind in kinds:
             latest = sorted(

@@ -35,7 +35,7 @@ class Estimate:
         problem, to_goal = self._problem, self._distances.to_goal
         units = []  # part, train, kind, heading; each part's from its A end
         work = 0.0
-        for number, (heading, kinds, _) in enumerate(position.trains):
+        for number, (heading, kinds, *_) in enumerate(position.trains):
             part = problem.network.part_of[heading]
             for kind in kinds[::-1] if heading & 1 else kinds:
                 units.append((part, number, kind, heading))

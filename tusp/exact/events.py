@@ -18,7 +18,7 @@ class Events:
         self._problem, self._reading, self._clocks = problem, reading, clocks
         self._network, self._actions = problem.network, actions
         self._step = cache(self._bare_step)
-        self._leaving = cache(lambda index, kinds: list(self._ways_to_leave(index, kinds)))
+        self._leaving = cache(lambda index, train: list(self._ways_to_leave(index, train)))
         self._deadlines = cache(self._list_deadlines)
 
     def can_be_met(self, position: Position, clocks: Row) -> bool:
@@ -57,7 +57,7 @@ class Events:
             case Departure():
                 for n in there:
                     if trains[n].heading == event.heading and self._actions.is_outermost(trains, n):
-                        for to_ghosts in self._leaving(index, trains[n].kinds):
+                        for to_ghosts in self._leaving(index, trains[n]):
                             yield (n,), step._replace(to_ghosts=to_ghosts)
                 if is_clear and self._reading.ghosts:
                     yield (), step._replace(to_ghosts=sum(1 << slot for slot in event.slots))
@@ -98,11 +98,11 @@ class Events:
         holds = self._reading.holds and not self._problem.step and isinstance(event.source, Arrival)
         return HELD if holds and waits == MUST_GO_ON else waits
 
-    def _ways_to_leave(self, index: int, kinds: tuple[int, ...]) -> Iterator[int]:
+    def _ways_to_leave(self, index: int, train: Train) -> Iterator[int]:
         """Yield, for each way that a train can be a departure, the slots it leaves to ghosts."""
-        problem, event = self._problem, self._problem.events[index]
+        problem, event, kinds = self._problem, self._problem.events[index], train.kinds
         assert isinstance(event.source, Departure)
-        whole = self._reading.ghosts or len(kinds) == len(event.slots)
+        whole = train.escorted or len(kinds) == len(event.slots)
         fits = self._network.can_stop(event.heading, problem.length(kinds))
         if whole and fits and problem.serviced(kinds):
             for slots in combinations(event.slots, len(kinds)):
@@ -129,7 +129,7 @@ class Events:
             return True
         self._problem.budget.check()
         keep = keeps[0]
-        for index, (heading, kinds, _) in enumerate(trains):
+        for index, (heading, kinds, *_) in enumerate(trains):
             if (
                 index not in given
                 and self._network.parts[heading].name == keep.track

@@ -40,6 +40,7 @@ class Train(NamedTuple):
     heading: int
     kinds: tuple[int, ...]  # head first; indexes into `Problem.kinds`
     waits: int
+    escorted: bool = False  # it may have ghosts coupled to it
 
 
 class Position(NamedTuple):
