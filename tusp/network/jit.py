@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from tusp.network.linking import LinkOnly
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -25,24 +27,32 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. Without a Python wrapper it compiles faster."""
-    return _compile_once(_compile(function, no_cpython_wrapper=True))
+    """Compile a function that only kernels call."""
+    # Left unsaid, `forceinline` would be inherited from an inlined caller.
+    return _compile_inner(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into its callers, so that passing it arrays costs nothing."""
-    return _compile_once(_compile(function, no_cpython_wrapper=True, forceinline=True))
+    return _compile_inner(function, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def accessor(function: Function) -> Function:
+    """Paste a function into its callers. Only so can it return records without copying them."""
+    return _compile(function, no_cpython_wrapper=True, inline="always")
+
+
+def _compile(function: Function, **options: object) -> Function:
     # Without Numba's runtime there are no reference counts, and allocating is a compile error.
     jit = numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options)
     return cast(Function, jit(function))
 
 
-def _compile_once(function: Function) -> Function:
+def _compile_inner(function: Function, forceinline: bool) -> Function:
     """Widen scalar arguments, or Numba compiles anew for each constant and each integer width."""
-    dispatcher: Any = function
+    dispatcher: Any = _compile(
+        function, no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=LinkOnly
+    )
     resolve = dispatcher.get_call_template
 
     def widened(argument: Any) -> Any:
@@ -52,7 +62,7 @@ def _compile_once(function: Function) -> Function:
         return numba.float64 if isinstance(plain, numba.types.Float) else plain
 
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
-    return function
+    return cast(Function, dispatcher)
 
 
 def is_cached(package: Path) -> bool:
