@@ -183,8 +183,19 @@ def test_metres_that_fit_but_cannot_be_packed():
 
 
 def test_under_step_timing_a_train_can_be_on_a_switch():
-    assert proof(night("L", 6), timing="step") is None
-    assert_says(proof(night("L", 7), timing="step"), "A7")
+    def rush(count):
+        lines = (
+            f"arrive {n}min A{n}: L\ndepart {count + 2 + n}min D{n}: L\n" for n in range(count)
+        )
+        return "".join(lines)
+
+    assert proof(rush(6), timing="step") is None
+    assert_says(proof(rush(7), timing="step"), "When A6 arrives")
+
+
+def test_under_step_timing_only_so_many_trains_can_be_kept_moving():
+    assert proof(night("L", 5), timing="step") is None
+    assert_says(proof(night("L", 6), timing="step"), "From 06:00 to 13:00", "800 m of room")
 
 
 @both_timings

@@ -2,10 +2,11 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from heapq import nlargest
 from typing import NamedTuple
 
+from tusp.check.proofs.circulation import Circulation
 from tusp.check.proofs.journeys import Journeys
 from tusp.check.proofs.night import Night, Origin, counted, length_of, listed, proof
 from tusp.check.proofs.packing import cannot_pack
@@ -14,6 +15,7 @@ from tusp.model.clock import clock, metres
 from tusp.model.scenario import UnitType
 
 _MOMENTS_TRIED = 4  # the fullest ones
+_FEWER_AT_ONCE = "arrive later or leave sooner"
 
 
 class _Moment(NamedTuple):
@@ -27,9 +29,22 @@ def overfull(journeys: Journeys) -> Iterator[str]:
     if not night.types:
         return
     room = _room(journeys)
-    for moment in nlargest(_MOMENTS_TRIED, _moments(night, room), key=lambda each: each.excess):
-        yield from _at(night, room, moment)
+    fullest = nlargest(_MOMENTS_TRIED, _moments(night, room), key=lambda each: each.excess)
     yield from _at_end(night, room)
+    if night.stepwise and fullest[0].excess + sum(room.values()) > _sure_to_fit(night, room):
+        circulation = Circulation(journeys.travel)
+        for moment in fullest:
+            yield from _while_quiet(night, room, circulation, moment.time)
+    for moment in fullest:
+        yield from _at(night, room, moment)
+
+
+def _sure_to_fit(night: Night, room: Mapping[str, int]) -> int:
+    """Return a length of units that the parking tracks hold however it is packed."""
+    longest, parts = max(each.length for each in night.types), night.yard.by_name
+    closed = {closure.track for closure in night.closures}
+    usable = (n for n in room if parts[n].park and parts[n].wired and n not in closed)
+    return sum(max(room[name] - longest, 0) for name in usable)
 
 
 def _room(journeys: Journeys) -> dict[str, int]:
@@ -101,9 +116,6 @@ def _unusable(night: Night, room: Mapping[str, int], arrival: Origin | None) -> 
 
 def _at(night: Night, room: Mapping[str, int], moment: _Moment) -> Iterator[str]:
     _, time, arrival = moment
-    come = [each for each in night.origins if each.time <= time and each is not arrival]
-    present = Counter(unit.type for origin in come for unit in origin.units)
-    present -= Counter(t for each in night.departures if each.time <= time for t in each.types)
     closed = [c.track for c in night.closures if max(c.start, night.start) < time < c.end]
     bins = dict(room) | dict.fromkeys(closed, 0)
     when = f"At {clock(time)}"
@@ -111,10 +123,34 @@ def _at(night: Night, room: Mapping[str, int], moment: _Moment) -> Iterator[str]
         parks = night.yard.by_name[arrival.track].park
         bins[arrival.track] = parks * (bins.get(arrival.track, 0) - length_of(arrival.types))
         when = f"When {arrival.name} {arrival.does}"
+    subject = f"{when}{_with(closed, room)}, the yard must {'already ' if arrival else ''}hold"
+    yield from _unpackable(night, _present(night, time, arrival), bins, subject, _FEWER_AT_ONCE)
+
+
+def _while_quiet(
+    night: Night, room: Mapping[str, int], circulation: Circulation, time: int
+) -> Iterator[str]:
+    events = [each.time for each in night.arrivals] + [each.time for each in night.departures]
+    until = min((each for each in events if each > time), default=time)
+    moving = circulation.fewest_trains((until - time) // night.scenario.step - 1)
+    if moving is None:
+        return
+    closed = [c.track for c in night.closures if c.start < time and until <= c.end]
+    bins = dict(room) | dict.fromkeys(closed, 0)
+    subject = f"From {clock(time)} to {clock(until)}{_with(closed, room)}, the yard must hold"
+    present, shared = _present(night, time, None), (circulation.parts, moving)
+    yield from _unpackable(night, present, bins, subject, _FEWER_AT_ONCE, shared)
+
+
+def _present(night: Night, time: int, but: Origin | None) -> Counter[UnitType]:
+    come = [each for each in night.origins if each.time <= time and each is not but]
+    gone = [each for each in night.departures if each.time <= time]
+    return Counter(t for e in come for t in e.types) - Counter(t for e in gone for t in e.types)
+
+
+def _with(closed: Iterable[str], room: Mapping[str, int]) -> str:
     lost = [track for track in closed if track in room]
-    when += f", with {listed(lost)} closed" if lost else ""
-    subject = f"{when}, the yard must {'already ' if arrival else ''}hold"
-    yield from _unpackable(night, present, bins, subject, "arrive later or leave sooner")
+    return f", with {listed(lost)} closed" if lost else ""
 
 
 def _at_end(night: Night, room: Mapping[str, int]) -> Iterator[str]:
@@ -131,8 +167,14 @@ def _at_end(night: Night, room: Mapping[str, int]) -> Iterator[str]:
 
 
 def _unpackable(
-    night: Night, present: Counter[UnitType], bins: Mapping[str, int], subject: str, mend: str
+    night: Night,
+    present: Counter[UnitType],
+    bins: Mapping[str, int],
+    subject: str,
+    mend: str,
+    shared: tuple[Container[str], int] = ((), 0),
 ) -> Iterator[str]:
+    """`shared` gives some of the bins, and how many of those can be in use at once."""
     bins = {name: length for name, length in bins.items() if length > 0}
     wired = {name: length for name, length in bins.items() if night.yard.by_name[name].wired}
     cases = [("unit", present, bins)]
@@ -141,6 +183,11 @@ def _unpackable(
             ("electric unit", Counter({t: n for t, n in present.items() if t.electric}), wired)
         )
     for noun, units, rooms in cases:
+        pooled = sorted(
+            (name for name in rooms if name in shared[0]), key=rooms.__getitem__, reverse=True
+        )
+        for name in pooled[shared[1] :]:
+            del rooms[name]
         lengths, space = sorted(each.length for each in units.elements()), list(rooms.values())
         if not cannot_pack(Counter(lengths), space):
             continue
