@@ -170,7 +170,7 @@ def test_errors_say_where_and_why(path, change, message):
     [
         ((), {"workers": [{}]}),
         ((), {"nonServiceTraffic": [{}]}),
-        ((), {"disabledTrackPart": [{"trackPart": SWITCH, "departure": 5}]}),
+        ((), {"disabledTrackPart": [ONE]}),
         ((), {"endTime": 1000}),
         ((), {"outstanding": []}),
         (("in", 0), {"departure": 900}),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NoReturn
 
 from tusp.formats.json_source import JsonSource
+from tusp.formats.limits import require_at_most
 from tusp.formats.problems import did_you_mean, problem
 from tusp.model.errors import InputError, Problem
 
@@ -94,12 +95,14 @@ class Node:
         fields = self._fields()
         return self[next((key for key in keys if fields.get(key) is not None), keys[0])]
 
-    def items(self) -> list["Node"]:
+    def items(self, most: int | None = None, things: str = "") -> list["Node"]:
         """Return the entries of a list; an absent list is empty."""
         if self.value is None:
             return []
         if not isinstance(self.value, list):
             self.expected("a list")
+        if most is not None:
+            require_at_most(most, len(self.value), things, self.source.json.file)
         return [Node(item, self.source, (*self.path, i)) for i, item in enumerate(self.value)]
 
     def allow(self, known: Collection[str]) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePath
 
+from tusp.formats import limits
 from tusp.formats.problems import did_you_mean
 from tusp.formats.robust_rail.nodes import Node, root, unique_name
 from tusp.model.yard import (
@@ -75,7 +76,7 @@ def read_location(document: object, file: str = "", text: str = "") -> Yard:
 
 def _entries(track_parts: Node) -> dict[int, Node]:
     entries: dict[int, Node] = {}
-    for entry in track_parts.items():
+    for entry in track_parts.items(limits.PARTS, "parts"):
         entry.allow(_PART_KEYS)
         number = entry["id"].id(0)
         if entry["type"].value == "Building":
@@ -186,7 +187,7 @@ def _paces(location: Node) -> tuple[int, int]:
 
 def _facilities(entries: Node, parts: dict[int, Part]) -> tuple[Facility, ...]:
     facilities: dict[str, Facility] = {}
-    for entry in entries.items():
+    for entry in entries.items(limits.ITEMS, "facilities"):
         entry.allow(_FACILITY_KEYS)
         number, tracks, tasks = entry["id"].id(0), [], []
         for related in entry.first("relatedTrackPartIDs", "relatedTrackParts").items():

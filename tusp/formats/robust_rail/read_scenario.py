@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import PurePath
 
+from tusp.formats import limits
 from tusp.formats.robust_rail.ids import YardIds
 from tusp.formats.robust_rail.nodes import Node, root, unique_name
 from tusp.formats.robust_rail.read_units import Fleet
@@ -14,6 +16,7 @@ from tusp.model.yard import ENDS, End, Part, Port, Yard, other_end
 
 HEAD_FIRST_VERSION = 3
 
+_FARTHEST_ENTRY = 500  # parts searched for an entry part that does not touch its track
 _OPEN_END = 12 * HOUR
 _SCENARIO_KEYS = {
     *("schemaVersion", "startTime", "endTime", "trainUnitTypes"),
@@ -36,7 +39,7 @@ def _trains(entries: Node) -> list[Node]:
     if isinstance(entries.value, dict):
         entries.allow(("trains", "trainRequests"))
         entries = entries.first("trains", "trainRequests")
-    trains = entries.items()
+    trains = entries.items(limits.UNITS, "units")
     for train in trains:
         train.allow(_TRAIN_KEYS)
         train.ignore("minimumDuration", "arriving and departing take no time")
@@ -49,7 +52,7 @@ def _standing_index(train: Node) -> float:
 
 class _Reader:
     def __init__(self, document: Node, yard: Yard) -> None:
-        self.document, self.ids = document, YardIds(yard)
+        self.document, self.yard, self.ids = document, yard, YardIds(yard)
         self.has_ids = any(part.file_id is not None for part in yard.parts)
         self.version = document.version()
         self.head_first = self.version >= HEAD_FIRST_VERSION
@@ -116,10 +119,11 @@ class _Reader:
         return self.gates[track.name, side.name]
 
     def nearer_end(self, track: Part, target: Part, reference: Node) -> Port:
-        end = next((e for name, e in self.outwards(track) if name == target.name), None)
+        nearby = islice(self.outwards(track), _FARTHEST_ENTRY)
+        end = next((e for name, e in nearby if name == target.name), None)
         apart = f"{target.name} does not touch track {track.name}"
         if end is None:
-            reference.fail(f"{apart}, and no rails lead from one to the other")
+            reference.fail(f"{apart}, nor is it anywhere near")
         if all(port.part != target.name for port in track.side(end)):
             if not self.has_ids:
                 reference.fail(f"{apart}; the yard gives no ids, so they may mean other parts")
@@ -156,7 +160,9 @@ class _Reader:
 
     def members(self, train: Node, *keys: str) -> list[Node]:
         members = train.first(*keys)
-        return members.items() or members.fail("a train needs at least one unit")
+        return members.items(limits.UNITS, "units") or members.fail(
+            "a train needs at least one unit"
+        )
 
     def units(self, train: Node) -> tuple[Unit, ...]:
         return tuple(map(self.fleet.unit, self.members(train, "members")))
@@ -222,7 +228,7 @@ class _Reader:
 
     def closures(self, entries: Node) -> tuple[Closure, ...]:
         closures = []
-        for entry in entries.items():
+        for entry in entries.items(limits.ITEMS, "closures"):
             if not isinstance(entry.value, dict) or not entry["departure"].given:
                 entry.warn("ignored: expected a trackPart, an arrival and a departure", "closure")
                 continue
@@ -231,8 +237,6 @@ class _Reader:
             start, end = entry["arrival"].whole(0), entry["departure"].whole()
             if end < start:
                 entry.fail(f"it ends at {end}, before it starts at {start}")
-            if part.kind != "track":
-                entry.warn(f"ignored: {part.name} is not a track, and only tracks can be closed")
-            elif start < end:
+            if start < end and part.name in self.yard.by_name:
                 closures.append(Closure(part.name, start, end))
         return tuple(closures)

@@ -1,5 +1,6 @@
 """The unit types, units and tasks of a Robust-Rail scenario."""
 
+from tusp.formats import limits
 from tusp.formats.problems import did_you_mean
 from tusp.formats.robust_rail.nodes import Node
 from tusp.model.scenario import Task, Unit, UnitType, Want
@@ -26,8 +27,9 @@ class Fleet:
         self.types: dict[str, UnitType] = {}
         self.units: dict[str, Unit] = {}
         self._entries: dict[str, Node] = {}
+        self._omitted = None if version else 0  # old files leave zeros out
         self._wanted: set[str] = set()
-        for entry in scenario["trainUnitTypes"].items():
+        for entry in scenario["trainUnitTypes"].items(limits.ITEMS, "unit types"):
             if entry["displayName"].given and not (version and entry["typePrefix"].given):
                 name = entry["displayName"].name()
             else:
@@ -76,7 +78,9 @@ class Fleet:
     def unit(self, member: Node) -> Unit:
         member.allow(_MEMBER_KEYS)
         entry = member["trainUnit"] if member["trainUnit"].given else member
-        unit = Unit(entry["id"].name(), self._type_of(entry), _tasks(member["tasks"]))
+        unit = Unit(
+            entry["id"].name(), self._type_of(entry), _tasks(member["tasks"], self._omitted)
+        )
         if unit.name in self.units:
             entry["id"].fail(f"two units have id {unit.name}")
         self.units[unit.name] = unit
@@ -100,7 +104,7 @@ class Fleet:
         return Want(unit_type, name)
 
 
-def _tasks(entries: Node) -> tuple[Task, ...]:
+def _tasks(entries: Node, omitted: int | None) -> tuple[Task, ...]:
     """Read a unit's tasks. One service does all that share a name, so those are added up."""
     tasks: dict[str, Task] = {}
     for entry in entries.items():
@@ -111,6 +115,6 @@ def _tasks(entries: Node) -> tuple[Task, ...]:
         )
         name = entry["type"]["other"].name()
         before = tasks.get(name, Task(name, 0, optional=True))
-        seconds = before.seconds + entry["duration"].whole(0)
+        seconds = before.seconds + entry["duration"].whole(omitted)
         tasks[name] = Task(name, seconds, entry["optional"].flag() and before.optional)
     return tuple(tasks.values())
