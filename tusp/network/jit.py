@@ -65,10 +65,10 @@ def _compile_inner(function: Function, forceinline: bool) -> Function:
     return cast(Function, dispatcher)
 
 
-def is_cached(package: Path) -> bool:
-    """Whether the kernels in a package's folder have been compiled before."""
+def is_cached(package: Path, kernels: int = 1) -> bool:
+    """Whether so many kernels of a package's folder have been compiled before."""
     folder = cache_folder(package)
-    return folder is not None and any(folder.rglob("*.nbc"))
+    return folder is not None and len(list(folder.rglob("*.nbi"))) >= kernels
 
 
 @cache

@@ -1,0 +1,1 @@
+"""The search for whole nights: a beam over states of the entire yard."""

@@ -1,0 +1,240 @@
+"""What the units on one track, or in one train yet to arrive, will still cost.
+
+The figure steers the search and bounds nothing. It assumes that every unit keeps its slot.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE, Record, Records, record_type
+from tusp.beam.kernels.state import FIXED
+from tusp.network.graph import END_A
+from tusp.network.jit import accessor, helper, inline
+
+STUCK = 40.0  # for a unit with no way to its target
+IMPOSSIBLE = 1e6
+ASIDE = 2.0  # typical moves that it takes to clear a blocker
+
+# Working notes on one unit, counted from the end by which it would leave.
+TALLY = record_type(
+    leaves=np.float64,  # when it would like to
+    blocks=np.float64,  # the share of a blocker's cost not yet charged for it
+    restless=np.bool_,  # it has a task elsewhere
+    cost=np.float64,  # of the units up to here
+    travel=np.float64,  # the share of that which no plan avoids
+)
+
+
+class Outlook(NamedTuple):
+    """All that the estimate of one track reads."""
+
+    rules: Record  # RULES
+    weights: Record  # WEIGHTS
+    event: Record  # EVENT, the next one
+    tracks: Records
+    fleet: Records
+    slots: Records
+    ways: Records
+    blame: NDArray[np.float32]  # [slots] how much each counts
+    closes: NDArray[np.int32]  # [tracks] when each is next closed
+    tallies: Records  # [2, units + 1] TALLY
+    spare_queues: Records  # [2] QUEUE, to try things on
+
+
+@inline
+def earliness(view: Outlook, slot: int) -> float:
+    """Return 1 for the next slot to depart, falling to 0 for the last of a full yard."""
+    if view.slots[slot].stays:
+        return 0.0
+    return float(max(0.0, 1.0 - (slot - view.event.next_slot + 1) / view.event.crowd))
+
+
+@inline
+def _pressure(view: Outlook, slot: int, slack: float) -> float:
+    horizon = view.weights.horizon * view.rules.move_seconds
+    left = max(0.0, min(slack, view.slots[slot].spare - view.event.spare))
+    soon = view.weights.urgency * horizon / (horizon + left)
+    crunch = view.weights.crunch * view.rules.move_seconds / (view.rules.move_seconds + left)
+    return float(view.blame[slot] * (1.0 + soon + crunch))
+
+
+@inline
+def _lateness(view: Outlook, slot: int, slack: float) -> float:
+    if slack >= 0:
+        return 0.0
+    over = min(-slack / view.rules.move_seconds, 6.0)
+    return float(view.weights.late * view.blame[slot] * (1.0 + over))
+
+
+@inline
+def _follows(view: Outlook, units: Records, at: int, head_side: int) -> bool:
+    """Whether the unit before this one in its slot's train stands next to it, on the right side."""
+    slot = units[at].slot
+    if view.slots[slot].position == 0:
+        return False
+    on_a = at > 0 and units[at - 1].slot == slot - 1
+    on_b = at + 1 < len(units) and units[at + 1].slot == slot - 1
+    if view.slots[slot].either_way:
+        return bool(on_a or on_b)
+    return bool(on_a if head_side == END_A else on_b)
+
+
+@inline
+def _loose(view: Outlook, units: Records, at: int, head_side: int) -> bool:
+    """Whether a unit has yet to meet the one before it, or a head unit the one after it."""
+    if view.slots[units[at].slot].position:
+        return not _follows(view, units, at, head_side)
+    behind = at + 1 if head_side == END_A else at - 1
+    return not (0 <= behind < len(units) and units[behind].slot == units[at].slot + 1)
+
+
+@accessor
+def way_of(view: Outlook, placed: Record, track_end: int) -> Record:
+    profile, target = view.fleet[placed.unit].profile, view.slots[placed.slot].target
+    return view.ways[profile, target, placed.todo, track_end]
+
+
+@inline
+def _turn_seconds(view: Outlook, placed: Record) -> int:
+    unit = view.fleet[placed.unit]
+    return int(view.rules.tick if view.rules.stepwise else unit.reverse_head + unit.reverse_each)
+
+
+@inline
+def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) -> None:
+    """Total, unit by unit from one end, what it costs if they all leave by that end."""
+    weights, here, tallies = view.weights, view.tracks[track], view.tallies[end]
+    typical, now = view.rules.move_seconds, view.event.now
+    cost = travel = 0.0
+    clear = now + 0
+    for depth in range(len(units)):
+        at = depth if end == END_A else len(units) - 1 - depth
+        placed, tally = units[at], tallies[depth + 1]
+        slot, way = view.slots[placed.slot], way_of(view, placed, 2 * track + end)
+        settled = slot.stays and way.moves == 0
+        if way.moves >= NO_WAY or not (here.reverse or placed.facing == end or settled):
+            for rest in range(depth, len(units)):
+                cost += STUCK
+                tallies[rest + 1].cost, tallies[rest + 1].travel = cost, travel
+            return
+        turn = _turn_seconds(view, placed)
+        latest = slot.due - way.seconds - way.turns * turn - placed.work
+        errands = way.moves if slot.stays else max(way.moves - 1, 0)
+        # A way that is too long for the gap before its departure needs a stop nearer the gate.
+        staged = way.moves > 0 and way.last_move > slot.window
+        trouble = weights.task * (way.tasks + 0.5 * (placed.work > 0))
+        tally.blocks = weights.soft if way.tasks else 1.0
+        follows = _follows(view, units, at, end ^ way.flipped)
+        if follows and not way.tasks:
+            tally.blocks = 0.0
+        else:
+            ride = weights.move * (way.moves + staged + weights.duration * way.seconds / typical)
+            cost += ride
+            travel += ride - weights.move * (errands + staged)
+            trouble += weights.errand * (errands + staged)
+            cost += (
+                weights.passing * way.passes * (0.5 if way.tasks else earliness(view, placed.slot))
+            )
+            if slot.position and not follows:
+                trouble += weights.join
+                latest -= int(ASIDE * typical)
+        if placed.coupled and not (here.park and here.reverse):
+            trouble += weights.join * (abs(units[at + 1].slot - placed.slot) != 1)
+        if settled:
+            latest = NEVER
+            for other in range(at if slot.place != NONE else 0):
+                trouble += weights.block * (view.slots[units[other].slot].place > slot.place)
+        if view.closes[track] < latest:
+            latest, tally.blocks = view.closes[track], weights.soft
+            trouble += weights.block
+        tally.leaves = latest - (weights.eager * max(latest - now, 0) if way.tasks else 0.0)
+
+        tally.restless = way.tasks > 0
+        if slot.size > 1 and _loose(view, units, at, end ^ way.flipped):
+            trouble += weights.cover * depth
+
+        waits = 0.0
+        if way.passes and placed.slot < opens and tally.blocks > 0:
+            trouble += weights.shut
+            waits += 0.5
+        for outer in range(0 if follows and not way.tasks else depth):
+            other = tallies[outer + 1]
+            if way.tasks:
+                trouble += weights.queue if other.restless else weights.bury
+            if other.leaves > tally.leaves:
+                neighbour = units[outer if end == END_A else len(units) - 1 - outer]
+                if settled or view.slots[neighbour.slot].event != slot.event or slot.stays:
+                    trouble += weights.block * (other.blocks + weights.again)
+                    waits += view.slots[neighbour.slot].due > latest
+                    other.blocks = 0.0
+        clear = max(clear, placed.ready)
+        start = max(clear, placed.ready + (turn if placed.facing != end else 0))
+        slack = latest - start - waits * ASIDE * typical
+        if settled and placed.ready + placed.work > slot.due:
+            slack = -1.0
+        cost += trouble * _pressure(view, placed.slot, slack) + _lateness(view, placed.slot, slack)
+        tally.cost, tally.travel = cost, travel
+
+
+@helper
+def rate_queue(view: Outlook, units: Records, track: int, queue: Record) -> None:
+    """Set a queue's cost and trouble, given its units from the A end."""
+    count, here = len(units), view.tracks[track]
+    queue.cost = queue.trouble = 0.0
+    queue.first_slot, queue.last_slot = NEVER, NONE
+    if count == 0:
+        return
+    for end in range(2):
+        _tally_end(view, units, track, end, queue.opens)
+    # Some leave by the A end and the others by the B end.
+    cost, travel = IMPOSSIBLE, 0.0
+    for by_a in range(count + 1):
+        left, right = view.tallies[0, by_a], view.tallies[1, count - by_a]
+        if left.cost + right.cost < cost:
+            cost, travel = left.cost + right.cost, left.travel + right.travel
+    for at in range(count):
+        queue.first_slot = min(queue.first_slot, units[at].slot)
+        queue.last_slot = max(queue.last_slot, units[at].slot)
+    if not here.park:
+        cost += STUCK if units[0].pinned == FIXED else view.weights.idle
+    queue.trouble = cost - travel
+    room = here.length - queue.used
+    if here.park and room >= view.rules.shortest:
+        # Only units that leave in turn with these can use the room without a move aside.
+        if here.through:
+            unfit = 1.0 - earliness(view, queue.last_slot)
+        else:
+            unfit = earliness(view, queue.first_slot)
+        wanted = 1.0 if view.event.inflow else 0.3
+        cost += view.weights.waste * wanted * unfit * room / view.rules.mean_length
+    queue.cost = cost
+
+
+@helper
+def rate_arrival(view: Outlook, events: Records, train: Records) -> float:
+    """Return the cost of the slots given to a train that has yet to arrive."""
+    weights, cost = view.weights, 0.0
+    for at in range(len(train)):
+        placed = train[at]
+        unit, slot = view.fleet[placed.unit], view.slots[placed.slot]
+        if slot.event < unit.event:
+            return IMPOSSIBLE
+        way = way_of(view, placed, 2 * unit.track + unit.facing)
+        if view.tracks[unit.track].park and view.tracks[unit.track].reverse:
+            back = way_of(view, placed, 2 * unit.track + (unit.facing ^ 1))
+            if back.moves < way.moves:
+                way = back
+        if way.moves >= NO_WAY:
+            cost += STUCK
+            continue
+        arrival = events[unit.event]
+        slack = slot.due - arrival.time - way.seconds - placed.work
+        slack -= way.turns * _turn_seconds(view, placed)
+        trouble = weights.errand * max(way.moves - 2, 0) + weights.task * way.tasks
+        if slot.position and not _follows(view, train, at, unit.facing ^ way.flipped):
+            trouble += 1.1 * weights.join
+            slack -= int(view.rules.move_seconds)
+        cost += trouble * _pressure(view, placed.slot, slack) + _lateness(view, placed.slot, slack)
+    return cost

@@ -1,0 +1,112 @@
+"""Scoring a whole state, and offering it to a pool."""
+
+import numpy as np
+
+from tusp.beam.kernels.attempt import CHILD, Attempt, draw, outlook
+from tusp.beam.kernels.crowding import rate_track, rate_yard
+from tusp.beam.kernels.estimate import rate_arrival
+from tusp.beam.kernels.frontier import admit
+from tusp.beam.kernels.problem import NONE, Problem
+from tusp.beam.kernels.rematch import rematch
+from tusp.beam.kernels.state import State, mix, state_at, train_around
+from tusp.network.jit import helper, inline
+
+CALM = 0.02  # trouble that is not worth a move
+REMATCH_GAIN = 1.0  # what a swap might gain beyond the trouble of the unit's own track
+MOST_REMATCHED = 32
+PARTS_OF_A_ROUTE = 12.0
+
+
+@helper
+def rate_all(problem: Problem, attempt: Attempt, state: State, ahead: int) -> None:
+    """Rate every queue and every train to come, as seen from this layer or the next."""
+    view = outlook(problem, attempt, ahead)
+    for track in range(len(view.tracks)):
+        rate_track(view, state, track)
+    coming, low = state.queues[-2], state.queues[-2].first + 0
+    coming.cost = 0.0
+    while low < state.queues[-1].first:
+        high = train_around(state.units, low)[1]
+        coming.cost += rate_arrival(view, problem.events, state.units[low:high])
+        low = high
+
+
+@helper
+def settle_matching(problem: Problem, attempt: Attempt, state: State, everything: bool) -> bool:
+    """Look for better slots for the units in trouble, or for all. Return whether any changed."""
+    view, changed, tried = outlook(problem, attempt, 0), False, 0
+    count = state.queues[-1 if everything else -2].first
+    offset = draw(attempt.cursor)
+    for index in range(count):
+        at = (index + offset) % count
+        if everything or state.queues[state.units[at].track].trouble > CALM:
+            changed |= rematch(view, problem.events, state, at, draw(attempt.cursor))
+            tried += 1
+            if tried == MOST_REMATCHED and not everything:
+                break
+    return changed
+
+
+@inline
+def _queue_costs(state: State) -> float:
+    cost = 0.0
+    for track in range(len(state.queues) - 1):
+        cost += state.queues[track].cost
+    return cost
+
+
+@inline
+def _booked(problem: Problem, state: State, now: int) -> float:
+    """Return about how many typical moves' worth of time is booked beyond now."""
+    rules, seconds = problem.network.rules, 0
+    for part in range(np.uint64(rules.parts)):
+        seconds += max(state.free[part] - now, 0)
+    return float(seconds / (rules.move_seconds * PARTS_OF_A_ROUTE))
+
+
+@inline
+def _fingerprint(problem: Problem, state: State, layer: int) -> int:
+    """Hash what stands where, leaving out times, slots and which unit of a kind it is."""
+    value = mix(1, layer)
+    for at in range(state.queues[-2].first):
+        placed = state.units[at]
+        where = placed.track << 18 | placed.todo << 2 | placed.facing << 1 | placed.coupled
+        value = mix(value, problem.units[placed.unit].kind << 36 | where)
+    return value | 1
+
+
+@helper
+def offer(problem: Problem, attempt: Attempt, ahead: int, origin: int, low: int, size: int) -> None:
+    """Score the child, in which `size` units from `low` have come from `origin`, and pool it."""
+    cursor, weights, frontier = attempt.cursor, attempt.weights, attempt.frontier
+    state, view = state_at(frontier.store, CHILD), outlook(problem, attempt, ahead)
+    pool = cursor.next_layer if ahead else cursor.next_round
+    totals, breadth = state.totals, attempt.breadth
+    cursor.states += 1
+    if totals.held and not breadth.may_hold:
+        return
+    bound = totals.cost + view.event.moves_to_come
+    if (totals.held, bound) >= (breadth.ceiling_held, breadth.ceiling_cost):
+        return
+    gain = 0.0
+    if origin != NONE:
+        rate_track(view, state, origin)
+    if size:
+        rate_track(view, state, state.units[low].track)
+        gain = state.queues[state.units[low].track].trouble + REMATCH_GAIN
+    score = totals.effort + weights.busy * _booked(problem, state, view.event.now)
+    if totals.held:
+        score += weights.hold * (1.0 + totals.held / view.rules.move_seconds)
+    threshold = frontier.pools[pool].threshold
+    crowding = rate_yard(problem, view, state, attempt.survey)
+    if score + crowding + _queue_costs(state) - gain >= threshold:
+        return
+    changed = False
+    for at in range(low, low + size):
+        changed |= rematch(view, problem.events, state, at, draw(cursor))
+    if changed:
+        crowding = rate_yard(problem, view, state, attempt.survey)
+    totals.fingerprint = _fingerprint(problem, state, cursor.layer + ahead)
+    luck = (mix(totals.fingerprint, breadth.seed) & 0xFFFF) / 0x10000
+    totals.score = score + crowding + _queue_costs(state) + weights.noise * luck
+    admit(frontier, pool, CHILD)

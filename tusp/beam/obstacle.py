@@ -1,0 +1,32 @@
+"""Saying how far a search got, and what stopped it."""
+
+from tusp.beam.compile_problem import Compiled
+from tusp.beam.trial import Path
+from tusp.model.clock import clock
+from tusp.model.scenario import Arrival, Closure
+
+
+def name_event(compiled: Compiled, layer: int) -> str:
+    if layer >= len(compiled.happenings):
+        return f"the end at {clock(compiled.scenario.end)}"
+    event = compiled.happenings[layer]
+    if isinstance(event, Closure):
+        return f"the closure of {event.track} at {clock(event.start)}"
+    kind, members = (
+        ("arrival", event.units) if isinstance(event, Arrival) else ("departure", event.wants)
+    )
+    types = " + ".join(member.type.name for member in members)
+    return f"{kind} {event.name} ({types}) at {clock(event.time)} on {event.gate.part}"
+
+
+def describe_obstacle(compiled: Compiled, furthest: Path) -> str:
+    trains = [not isinstance(each, Closure) for each in compiled.happenings]
+    done = f"The search got through {sum(trains[: furthest.layer])} of {sum(trains)} arrivals and departures"
+    event = name_event(compiled, furthest.layer)
+    if furthest.layer >= len(trains):
+        return f"{done}, but could not have every remaining unit serviced and in place by {event}."
+    stopper = compiled.happenings[furthest.layer]
+    if isinstance(stopper, Closure):
+        return f"{done}, but could not clear the track for {event}."
+    lacking = "place" if isinstance(stopper, Arrival) else "train in time"
+    return f"{done}, but found no {lacking} for {event}."

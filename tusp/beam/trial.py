@@ -1,0 +1,91 @@
+"""Running the beam once, from some point of an earlier run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tusp.beam.kernels.attempt import FOUND, ROOT, RUNNING, Attempt, new_attempt
+from tusp.beam.kernels.problem import NEVER, NONE, Problem, Records
+from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
+from tusp.beam.kernels.state import NEXT_EVENT, STEP
+from tusp.beam.kernels.sweep import advance
+from tusp.beam.weights import BREADTH, WEIGHTS, Breadth, Weights
+
+SLICE_STATES = 4000  # between two looks at the clock
+
+
+@dataclass(frozen=True)
+class Path:
+    """Steps from the start to some layer, and a matching that suits them."""
+
+    matching: NDArray[np.int32]
+    steps: Records = field(default_factory=lambda: np.zeros(0, STEP))
+    layer: int = 0
+    complete: bool = False
+    cost: tuple[int, int] = (NEVER, NEVER)  # held seconds, then moves or steps
+    score: float = 0.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    origin: Path
+    layer: int  # how much of the origin to keep
+    breadth: Breadth
+    weights: Weights
+    blame: NDArray[np.float32]
+    until: int = NEVER  # a layer after which it may as well stop
+
+
+@dataclass(frozen=True)
+class Outcome:
+    path: Path
+    states: int
+    exhaustive: bool  # it never had to drop a state for lack of width
+    cut_short: bool  # it was stopped while still alive
+
+
+def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
+    events = np.flatnonzero(trial.origin.steps["kind"] == NEXT_EVENT)
+    kept = trial.origin.steps[: events[trial.layer - 1] + 1 if trial.layer else 0].copy()
+    replayer = new_replayer(problem, trial.origin.matching)
+    replay(problem, replayer, kept, False)
+    breadth, weights = np.array([trial.breadth], BREADTH)[0], np.array([trial.weights], WEIGHTS)[0]
+    attempt = new_attempt(problem, breadth, weights, trial.blame, replayer.matching)
+    store, cursor = attempt.frontier.store, attempt.cursor
+    for target, source in zip(store, replayer.store, strict=True):
+        target[ROOT] = source[CURRENT]
+    cursor["layer"] = trial.layer
+
+    while True:
+        advance(problem, attempt, int(cursor["states"]) + SLICE_STATES)
+        if cursor["status"] != RUNNING or cursor["layer"] > trial.until or must_stop():
+            break
+        if cursor["trail_size"] == len(attempt.trail):
+            attempt = attempt._replace(trail=np.resize(attempt.trail, 2 * len(attempt.trail)))
+
+    # Replaying what was found tells which units went with which departures.
+    steps, totals = _steps_to_root(attempt), store.totals[ROOT]
+    replay(problem, replayer, steps, False)
+    present = store.units[ROOT, : store.queues[ROOT, -1]["first"]]
+    replayer.matching[present["unit"]] = present["slot"]
+    path = Path(
+        replayer.matching,
+        np.concatenate([kept, steps]),
+        trial.layer + int(np.count_nonzero(steps["kind"] == NEXT_EVENT)),
+        bool(cursor["status"] == FOUND),
+        (int(totals["held"]), int(totals["cost"])),
+        float(totals["score"] - totals["effort"]),
+    )
+    exhaustive = not attempt.frontier.pools["overflowed"].any()
+    return Outcome(path, int(cursor["states"]), exhaustive, bool(cursor["status"] == RUNNING))
+
+
+def _steps_to_root(attempt: Attempt) -> Records:
+    parents, chain = attempt.trail["parent"], []
+    at = int(attempt.frontier.store.totals[ROOT]["trail"])
+    while parents[at] != NONE:
+        chain.append(at)
+        at = int(parents[at])
+    return np.asarray(attempt.trail[np.array(chain[::-1], np.intp)])
