@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TRACK",
-        help="run again with this track closed; repeat it to close several together",
+        help="run again with this track or switch closed; repeat it to close several",
     )
     add("--units", type=sizes, metavar="N", help="sizes, such as 28-36 (default: find the limit)")
     add(
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     question = Question(yard, traffic_from(args, yard), *settings)
     studies = [Study(question)]
     if args.close:
-        studies.append(Study(replace(question, closed=_tracks(args.close, yard))))
+        studies.append(Study(replace(question, closed=_parts(args.close, yard))))
     plot = _plot_file(args)
     require_outputs([args.output, plot], [args.yard, args.fleet])
     say(report.describe_question(question))
@@ -128,15 +128,14 @@ def _solve_all(
     return records
 
 
-def _tracks(texts: list[str], yard: Yard) -> list[str]:
-    tracks = [part.name for part in yard.parts if part.kind == "track"]
+def _parts(texts: list[str], yard: Yard) -> list[str]:
     names: list[str] = []
     for text in texts:
         names += [text] if text in yard.by_name else [name.strip() for name in text.split(",")]
     for name in names:
-        if name not in tracks:
-            hint = "" if name in yard.by_name else did_you_mean(name, tracks)
-            raise TuspError(f"--close: {shown(name)} is not a track of this yard{hint}")
+        if name not in yard.by_name:
+            hint = did_you_mean(name, yard.by_name)
+            raise TuspError(f"--close: this yard has no track or switch {shown(name)}{hint}")
     return list(dict.fromkeys(names))
 
 

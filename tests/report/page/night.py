@@ -23,6 +23,7 @@ stand S: short on 9 facing a
 arrive 1:00 A: long as L needs clean 10min + short as K
 depart 2:00 D: short
 close 9 1:10-1:20
+close s 1:15-1:25
 """
 ACTIONS = (
     Action("move", 3000, 3150, ("S",), route=("9", "s", "gate")),

@@ -88,13 +88,14 @@ def test_routes_tasks_and_closures_show_while_they_last(viewer):
         return (
             bool(viewer.page.get_attribute(".route", "d")),
             viewer.each("#yard .task", "e.getAttribute('class')"),
-            viewer.page.locator("#yard .closed").is_visible(),
+            viewer.page.locator("#yard .closed:visible").count(),
         )
 
-    assert shown(3400) == (False, [], False)
-    assert shown(3700) == (True, ["task"], False)
-    assert shown(4300) == (False, ["task doing"], True)
-    assert shown(4800) == (False, [], False)
+    assert shown(3400) == (False, [], 0)
+    assert shown(3700) == (True, ["task"], 0)
+    assert shown(4300) == (False, ["task doing"], 1)
+    assert shown(4600) == (False, [], 2)
+    assert shown(5100) == (False, [], 0)
     assert sorted(viewer.texts(".unit-note")) == ["long", "short", "short"]
 
 

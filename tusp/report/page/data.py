@@ -14,7 +14,7 @@ from tusp.model.scenario import Scenario
 from tusp.model.yard import ENDS, Port, Yard
 from tusp.report.page.layout.diagram import Diagram
 from tusp.report.page.layout.grid import Point
-from tusp.report.page.layout.labels import natural_order
+from tusp.report.page.layout.labels import Box, natural_order, short_names
 from tusp.report.page.motion import Pose, poses
 from tusp.report.page.svg import describe, describe_facility
 from tusp.report.summary import describe_cost, describe_scenario, describe_yard
@@ -53,6 +53,8 @@ def replay_data(yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram) ->
     fault = traced.verdict.fault
     numbers = _Numbers(scenario, diagram)
     replayed = {frame.action for frame in traced.frames}
+    connectors = {p.name: "" for p in yard.parts if p.kind == "track" and not p.is_track}
+    waypoints = short_names(yard) | connectors
     start, end = _period(scenario, plan, fault)
     return {
         "start": start,
@@ -69,15 +71,14 @@ def replay_data(yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram) ->
                 "units": [numbers.units.get(unit, unit) for unit in action.units],
                 "track": action.route[0] if action.route else action.track,
                 "to": action.route[-1] if action.route else "",
-                "details": _details(action, yard),
+                "details": _details(action, waypoints),
                 "replayed": index in replayed,
             }
             for index, action in enumerate(plan.actions)
         ],
         "closures": [
-            [numbers.tracks[closure.track], closure.start, closure.end]
-            for closure in scenario.closures
-            if closure.track in numbers.tracks
+            vars(each) | {"track": numbers.tracks.get(each.track), "box": _box(each.track, diagram)}
+            for each in scenario.closures
         ],
         "poses": [_pose(each, numbers) for each in poses(yard, scenario, plan, traced, diagram)],
         "lines": [_flat(line) for line in numbers.lines],
@@ -119,7 +120,7 @@ def _units(scenario: Scenario, plan: Plan, traced: Trace, numbers: _Numbers) -> 
     ]
 
 
-def _details(action: Action, yard: Yard) -> str:
+def _details(action: Action, waypoints: dict[str, str]) -> str:
     groups = [" + ".join(units) for units in action.parts]
     match action.kind:
         case "arrive" | "depart":
@@ -131,12 +132,7 @@ def _details(action: Action, yard: Yard) -> str:
             )
         case "split" | "combine":
             return f"{'into' if action.kind == 'split' else 'from'} {' and '.join(groups)}"
-    parts = [yard.by_name.get(name) for name in action.route]
-    via = [
-        name
-        for name, part in zip(action.route[1:-1], parts[1:-1], strict=True)
-        if part is None or part.is_track or part.kind != "track"
-    ]
+    via = [text for name in action.route[1:-1] if (text := waypoints.get(name, name))]
     entering = [f"entering by end {action.enters.upper()}"] if action.enters else []
     return "; ".join([f"via {', '.join(via)}"] * bool(via) + entering)
 
@@ -164,20 +160,21 @@ def _fault(fault: Fault, yard: Yard, plan: Plan, diagram: Diagram, numbers: _Num
     ]
     passed = [diagram.tracks[name] for name in route[1:-1] if name in diagram.tracks]
     lines += [[track.at("a"), track.at("b")] for track in passed]
-    box = None
-    if fault.track in diagram.tracks:
-        box = tuple(diagram.tracks[fault.track].box)
-    elif fault.track in diagram.marks:
-        _, x, y = diagram.marks[fault.track]
-        box = (x - 11, y - 11, x + 11, y + 11)
     return {
         "message": str(fault),
         "units": [numbers.units[unit] for unit in fault.units if unit in numbers.units],
         "track": numbers.tracks.get(fault.track),
         "action": fault.action,
-        "box": box,
+        "box": _box(fault.track, diagram),
         "route": [_flat(line) for line in lines],
     }
+
+
+def _box(part: str, diagram: Diagram) -> Box | None:
+    if part in diagram.marks:
+        _, x, y = diagram.marks[part]
+        return Box(x - 11, y - 11, x + 11, y + 11)
+    return diagram.tracks[part].box if part in diagram.tracks else None
 
 
 def _flat(line: Sequence[Point]) -> list[float]:

@@ -6,7 +6,9 @@ const BAND_GAP = 3;
 const LOWEST_BAND = 11;
 const HIGHEST_BAND = 400;
 const UNIT_HEIGHTS = { least: 2.5, most: 16 };
-const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 40320].map((n) => n * MINUTE);
+const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 40320].map(
+  (n) => n * MINUTE,
+);
 const MOST_ZOOM = 256;
 
 class Chart {
@@ -14,7 +16,10 @@ class Chart {
     Object.assign(this, { night, box: byId("chart"), zoom: 1 });
     this.stays = night.units.map((unit) => staysOf(unit, night));
     const used = new Set([night.fault?.track, ...this.stays.flat().map((stay) => stay.track)]);
-    for (const [track] of night.closures) used.add(track);
+    this.closures = night.closures.filter(
+      ({ track, start, end }) => track !== null && start < night.end && end > night.start,
+    );
+    for (const { track } of this.closures) used.add(track);
     this.tracks = [...night.tracks.keys()].filter((number) => used.has(number));
     byId("chart-in").onclick = () => this.setZoom(this.zoom * 2);
     byId("chart-out").onclick = () => this.setZoom(this.zoom / 2);
@@ -41,19 +46,26 @@ class Chart {
     const unit = units.reduce((least, each) => Math.min(least, each.length), 100_000);
     const total = this.tracks.reduce((sum, number) => sum + tracks[number].length, 0);
     const room = this.box.offsetHeight - AXIS_HEIGHT - this.tracks.length * BAND_GAP - 6;
-    const heightAt = (scale, number) => clamp(tracks[number].length * scale, LOWEST_BAND, HIGHEST_BAND);
+    const heightAt = (scale, number) =>
+      clamp(tracks[number].length * scale, LOWEST_BAND, HIGHEST_BAND);
     let scale = room / total;
     for (let round = 0; round < 8; round++) {
       scale *= room / this.tracks.reduce((sum, number) => sum + heightAt(scale, number), 0);
     }
-    scale = Math.min(Math.max(scale, UNIT_HEIGHTS.least / unit) * this.zoom, UNIT_HEIGHTS.most / unit);
+    scale = Math.min(
+      Math.max(scale, UNIT_HEIGHTS.least / unit) * this.zoom,
+      UNIT_HEIGHTS.most / unit,
+    );
     this.bands = new Map();
     this.height = 0;
     for (const number of this.tracks) {
       this.bands.set(number, { y: this.height, height: heightAt(scale, number) });
       this.height += heightAt(scale, number) + BAND_GAP;
     }
-    const widest = this.tracks.reduce((most, number) => Math.max(most, textWidth(tracks[number].name, 11)), 0);
+    const widest = this.tracks.reduce(
+      (most, number) => Math.max(most, textWidth(tracks[number].name, 11)),
+      0,
+    );
     this.margin = Math.min(widest, 110) + 18;
     this.width = Math.max(this.box.offsetWidth - this.margin - 34, 100) * this.zoom;
   }
@@ -62,12 +74,20 @@ class Chart {
     if (!this.box.offsetHeight && this.plot) return; // hidden, as in print
     const { night } = this;
     this.measure();
-    const every = TICKS.find((seconds) => this.x(night.start + seconds) >= 62) ?? night.end - night.start + 1;
+    const every =
+      TICKS.find((seconds) => this.x(night.start + seconds) >= 62) ?? night.end - night.start + 1;
     const ticks = [];
-    for (let time = Math.ceil(night.start / every) * every; time <= night.end; time += every) ticks.push(time);
-    const times = ticks.filter((time) => this.x(time) > 16).map((time) => svg("text", { x: this.x(time), y: 11 }, clock(time)));
+    for (let time = Math.ceil(night.start / every) * every; time <= night.end; time += every)
+      ticks.push(time);
+    const times = ticks
+      .filter((time) => this.x(time) > 16)
+      .map((time) => svg("text", { x: this.x(time), y: 11 }, clock(time)));
     const names = [...this.bands].map(([number, { y, height }]) =>
-      svg("text", { x: this.margin - 6, y: y + height / 2 + 4 }, fitted(night.tracks[number].name, 11, 110)),
+      svg(
+        "text",
+        { x: this.margin - 6, y: y + height / 2 + 4 },
+        fitted(night.tracks[number].name, 11, 110),
+      ),
     );
     this.bars = night.units.map((unit) => this.barsOf(unit));
     this.thread = svg("path", { class: "thread" });
@@ -76,9 +96,16 @@ class Chart {
     this.plot = svg(
       "svg",
       size,
-      [...this.bands.values()].map((band) => svg("rect", { class: "band", width: this.width, ...band })),
-      svg("path", { class: "tick", d: ticks.map((time) => `M${this.x(time)} 0V${this.height}`).join("") }),
-      night.closures.map(([track, start, end]) => svg("rect", { class: "closed", ...this.span(start, end, 0), ...this.bands.get(track) })),
+      [...this.bands.values()].map((band) =>
+        svg("rect", { class: "band", width: this.width, ...band }),
+      ),
+      svg("path", {
+        class: "tick",
+        d: ticks.map((time) => `M${this.x(time)} 0V${this.height}`).join(""),
+      }),
+      this.closures.map(({ track, start, end }) =>
+        svg("rect", { class: "closed", ...this.span(start, end, 0), ...this.bands.get(track) }),
+      ),
       this.bars,
       this.thread,
       this.faultMark(),
@@ -108,7 +135,10 @@ class Chart {
     const shapes = this.stays[unit.index].map((stay) => {
       const bar = { ...this.span(stay.start, stay.end, 2), ...this.rows(stay, unit) };
       const where = `${unit.name} on ${this.night.tracks[stay.track].name}`;
-      const parts = [svg("title", {}, `${where}, ${clock(stay.start)} to ${clock(stay.end)}`), svg("rect", bar)];
+      const parts = [
+        svg("title", {}, `${where}, ${clock(stay.start)} to ${clock(stay.end)}`),
+        svg("rect", bar),
+      ];
       for (const { kind, start, end, replayed } of unit.actions) {
         const [from, to] = [Math.max(start, stay.start), Math.min(end, stay.end)];
         if (kind === "service" && replayed && from < to) {
@@ -117,7 +147,13 @@ class Chart {
       }
       const width = bar.height >= 8 ? textWidth(unit.name, 9) : Infinity;
       if (bar.width > width + 6) {
-        parts.push(svg("text", { x: bar.x + (bar.width - width) / 2, y: bar.y + bar.height / 2 + 3.2 }, unit.name));
+        parts.push(
+          svg(
+            "text",
+            { x: bar.x + (bar.width - width) / 2, y: bar.y + bar.height / 2 + 3.2 },
+            unit.name,
+          ),
+        );
       }
       return svg("g", {}, parts);
     });
@@ -127,7 +163,10 @@ class Chart {
   faultMark() {
     const band = this.bands.get(this.night.fault?.track);
     if (!band) return [];
-    return svg("path", { class: "fault-mark", d: `M${this.width + 2} ${band.y + band.height / 2}l13-8v16z` });
+    return svg("path", {
+      class: "fault-mark",
+      d: `M${this.width + 2} ${band.y + band.height / 2}l13-8v16z`,
+    });
   }
 
   showFollowed() {
@@ -147,10 +186,17 @@ class Chart {
     const x = this.x(night.time);
     this.cursor.style.transform = `translateX(${x}px)`;
     if (this.dragging) return;
-    const track = night.followed ? night.poseOf(night.followed)?.track : night.atFault && night.fault.track;
+    const track = night.followed
+      ? night.poseOf(night.followed)?.track
+      : night.atFault && night.fault.track;
     const band = this.bands.get(track);
     if (this.zoom > 1 || band) {
-      reveal(this.box, x + this.margin, band ? band.y + band.height / 2 + AXIS_HEIGHT : null, this.margin + 30);
+      reveal(
+        this.box,
+        x + this.margin,
+        band ? band.y + band.height / 2 + AXIS_HEIGHT : null,
+        this.margin + 30,
+      );
     }
   }
 

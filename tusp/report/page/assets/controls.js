@@ -47,7 +47,8 @@ class Controls {
   }
 
   toggle() {
-    if (this.frame === null && this.night.time === this.night.end) this.night.seek(this.night.start);
+    if (this.frame === null && this.night.time === this.night.end)
+      this.night.seek(this.night.start);
     this.setPlaying(this.frame === null);
   }
 
@@ -67,7 +68,8 @@ class Controls {
       time = Math.max(time, Math.min(night.time + lapse * SKIP_FACTOR, nextMove));
     }
     night.seek(time);
-    if (night.time < night.end) this.frame = requestAnimationFrame((next) => this.advance(now, next));
+    if (night.time < night.end)
+      this.frame = requestAnimationFrame((next) => this.advance(now, next));
     else this.setPlaying(false);
   }
 
@@ -100,7 +102,8 @@ class Controls {
     else facts.push(`on ${night.tracks[pose.track].name}, facing ${pose.facing.toUpperCase()}`);
     if (tasks.length) facts.push(`needs ${tasks.map((task) => task.name).join(", ")}`);
     for (const { kind, start, details, replayed } of unit.actions) {
-      if (replayed && ["arrive", "depart"].includes(kind)) facts.push(`${kind}s ${clock(start)} ${details}`.trim());
+      if (replayed && ["arrive", "depart"].includes(kind))
+        facts.push(`${kind}s ${clock(start)} ${details}`.trim());
     }
     return [unit.name, facts.map((fact) => ` · ${fact}`).join("")];
   }

@@ -35,7 +35,11 @@ class ActionList {
     const end = action.end === action.start ? "" : clock(action.end);
     const texts = [String(action.index + 1), clock(action.start), end, train];
     const cells = [...texts, action.kind, action.track, action.to, action.details];
-    const row = html("tr", { title: sentence(action) }, cells.map((cell) => html("td", {}, cell)));
+    const row = html(
+      "tr",
+      { title: sentence(action, true) },
+      cells.map((cell) => html("td", {}, cell)),
+    );
     row.classList.toggle("unchecked", !action.replayed);
     row.classList.toggle("faulty", action.index === night.fault?.action);
     row.onclick = (event) => {
@@ -65,7 +69,9 @@ class ActionList {
     this.places = new Map(shown.map((action, place) => [action, place]));
     this.table.replaceChildren(this.table.tHead);
     for (let first = 0; first < shown.length; first += ROWS_IN_A_BLOCK) {
-      const rows = shown.slice(first, first + ROWS_IN_A_BLOCK).map((action) => this.rows[action.index]);
+      const rows = shown
+        .slice(first, first + ROWS_IN_A_BLOCK)
+        .map((action) => this.rows[action.index]);
       this.table.append(html("tbody", { style: `--rows: ${rows.length}` }, rows));
     }
     setText(byId("list-scope"), unit ? ` for ${unit.name}` : "");
@@ -73,7 +79,9 @@ class ActionList {
 
   showFollowed() {
     const { actions, followed } = this.night;
-    this.rows.forEach((row, index) => row.classList.toggle("followed", actions[index].units.includes(followed)));
+    this.rows.forEach((row, index) =>
+      row.classList.toggle("followed", actions[index].units.includes(followed)),
+    );
     byId("only-followed").disabled = followed === null;
     if (byId("only-followed").checked) this.arrange();
   }
@@ -81,7 +89,8 @@ class ActionList {
   showNow() {
     const { night } = this;
     const running = new Set(night.units.map((unit) => night.actionOf(unit)).filter(Boolean));
-    for (const action of this.running) this.rows[action.index].classList.toggle("now", running.has(action));
+    for (const action of this.running)
+      this.rows[action.index].classList.toggle("now", running.has(action));
     for (const action of running) this.rows[action.index].classList.add("now");
     this.running = running;
     this.rows[this.chosen?.index]?.classList.remove("chosen");
@@ -97,8 +106,10 @@ class ActionList {
   }
 }
 
-function sentence({ kind, units, track, to, details }) {
-  const verb = { service: "is serviced on", move: "moves from", depart: "departs from" }[kind] ?? `${kind}s on`;
+function sentence({ kind, units, track, to, details }, withRoute = false) {
+  const verb =
+    { service: "is serviced on", move: "moves from", depart: "departs from" }[kind] ??
+    `${kind}s on`;
   const place = to ? `${track} to ${to}` : track;
-  return `${trainName(units)} ${verb} ${place}${details ? ` (${details})` : ""}`;
+  return `${trainName(units)} ${verb} ${place}${details && (withRoute || !to) ? ` (${details})` : ""}`;
 }

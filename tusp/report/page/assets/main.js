@@ -13,13 +13,17 @@ function offerThemes() {
 
 function listenToKeys(keys) {
   // A control that was clicked gives up the focus, so that the space bar still plays.
-  document.addEventListener("click", (event) => event.detail && event.target.closest("button, input")?.blur());
+  document.addEventListener(
+    "click",
+    (event) => event.detail && event.target.closest("button, input")?.blur(),
+  );
   document.onkeydown = (event) => {
     const { key, target } = event;
     const isControlsOwn = target.matches("select")
       ? ![" ", "Escape", "ArrowLeft", "ArrowRight"].includes(key)
       : key === " " && target.matches("button, [type=checkbox]");
-    if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open || isControlsOwn) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open || isControlsOwn)
+      return;
     if (!Object.hasOwn(keys, key)) return;
     event.preventDefault();
     keys[key](event);

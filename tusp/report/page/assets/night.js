@@ -7,7 +7,8 @@ class Night {
     this.lines = this.lines.map(measuredLine);
     this.units.forEach((unit, index) => Object.assign(unit, { index, poses: [], actions: [] }));
     // A faulty plan may name units that do not exist. Those stay names.
-    const withUnits = (item) => item.units.map((unit) => this.units[Number.isInteger(unit) ? unit : -1] ?? { name: unit });
+    const withUnits = (item) =>
+      item.units.map((unit) => this.units[Number.isInteger(unit) ? unit : -1] ?? { name: unit });
     this.actions.forEach((action, index) => {
       Object.assign(action, { index, units: withUnits(action) });
       if (action.replayed || index === this.fault?.action) {
@@ -19,7 +20,9 @@ class Night {
       pose.length = pose.units.reduce((sum, unit) => sum + unit.length, 0);
       for (const unit of pose.units) unit.poses.push(pose);
     }
-    this.reachable = this.actions.filter((each) => each.replayed || each.index === this.fault?.action);
+    this.reachable = this.actions.filter(
+      (each) => each.replayed || each.index === this.fault?.action,
+    );
     this.moves = this.reachable.filter((action) => action.kind === "move");
     this.time = this.fault ? this.end : this.start;
     this.chosen = this.actions[this.fault?.action] ?? null; // the action last stepped to
@@ -54,7 +57,9 @@ class Night {
     const offset = (action) =>
       this.chosen ? action.index - this.chosen.index : action.start - this.time || way;
     const action =
-      way > 0 ? actions.find((each) => offset(each) > 0) : actions.findLast((each) => offset(each) < 0);
+      way > 0
+        ? actions.find((each) => offset(each) > 0)
+        : actions.findLast((each) => offset(each) < 0);
     const limit = way > 0 ? this.end : this.start;
     if (action) this.goTo(action);
     else if (this.time !== limit) this.seek(limit);
@@ -80,11 +85,15 @@ class Night {
   /** What the unit is doing, if anything. */
   actionOf(unit) {
     const action = unit.actions[startedBy(unit.actions, this.time) - 1];
-    return action?.replayed && (this.time < action.end || this.time === action.start) ? action : undefined;
+    return action?.replayed && (this.time < action.end || this.time === action.start)
+      ? action
+      : undefined;
   }
 
   openTasks(unit) {
-    return unit.tasks.filter((task) => task.action === null || this.time < this.actions[task.action].end);
+    return unit.tasks.filter(
+      (task) => task.action === null || this.time < this.actions[task.action].end,
+    );
   }
 }
 

@@ -10,10 +10,9 @@ class Trains {
     Object.assign(this, { night, view, figures: new Map() });
     this.trail = svg("path", { class: "trail" });
     this.routes = svg("path", { class: "route" });
-    this.closures = night.closures.map(([track, start, end]) => {
-      const { a, b, y } = night.tracks[track];
+    this.closures = night.closures.map(({ box: [left, top, right, bottom], start, end }) => {
       const title = svg("title", {}, `Closed ${clock(start)} to ${clock(end)}`);
-      const size = { x: Math.min(a, b), y: y - 8, width: Math.abs(b - a), height: 16, rx: 3 };
+      const size = { x: left, y: top, width: right - left, height: bottom - top, rx: 3 };
       return { start, end, shape: svg("rect", { class: "closed", ...size }, title) };
     });
     this.fault = svg("g", {}, night.fault ? faultShapes(night.fault) : []);
@@ -32,13 +31,13 @@ class Trains {
 
   fillLegend() {
     const entry = (shape, width, text) =>
-      html("li", { class: "fleet" }, svg("svg", { viewBox: `${-width / 2} -8 ${width} 16` }, shape), text);
+      html("li", {}, svg("svg", { viewBox: `${-width / 2} -8 ${width} 16` }, shape), text);
     this.night.types.forEach(({ name, about }, type) => {
       const shape = svg("path", { class: `body ${colourOf(type)}`, d: "M-12-6H7L12 0L7 6H-12Z" });
-      byId("legend").append(entry(shape, 26, `${name} (${about})`));
+      byId("fleet").append(entry(shape, 26, `${name} (${about})`));
     });
     for (const [name, letter] of this.letters) {
-      byId("legend").append(entry(badge(letter, 0, 0, false), 15, `needs ${name}`));
+      byId("fleet").append(entry(badge(letter, 0, 0, false), 15, `needs ${name}`));
     }
   }
 
@@ -88,7 +87,8 @@ class Trains {
     const { night } = this;
     if (!this.figures.has(unit)) this.figures.set(unit, new Figure(unit, night));
     const figure = this.figures.get(unit);
-    const share = pose.end > pose.start ? clamp((night.time - pose.start) / (pose.end - pose.start), 0, 1) : 1;
+    const share =
+      pose.end > pose.start ? clamp((night.time - pose.start) / (pose.end - pose.start), 0, 1) : 1;
     if (figure.pose !== pose || figure.share !== share) figure.place(pose, share);
     const layer = share < 1 ? this.moving : this.resting;
     if (figure.shape.parentNode !== layer) layer.append(figure.shape);
@@ -100,7 +100,10 @@ class Trains {
     }));
     figure.caption(action?.end > action?.start ? ACTIVITIES[action.kind] : undefined, tasks);
     figure.shape.classList.toggle("followed", unit === night.followed);
-    figure.shape.classList.toggle("at-fault", night.atFault && night.fault.units.includes(unit.index));
+    figure.shape.classList.toggle(
+      "at-fault",
+      night.atFault && night.fault.units.includes(unit.index),
+    );
   }
 }
 
@@ -127,29 +130,43 @@ class Figure {
     const ahead = pose.units.slice(0, pose.units.indexOf(unit));
     const offset = pose.length / 2 - ahead.reduce((sum, each) => sum + each.length, 0);
     const nose = middleAt(pose.stops, share) + offset * scale;
-    const [front, rear] = [nose, nose - unit.length * scale].map((at) => pointAlong(night.lines[pose.line], at));
+    const [front, rear] = [nose, nose - unit.length * scale].map((at) =>
+      pointAlong(night.lines[pose.line], at),
+    );
     const way = front.x >= rear.x ? 1 : -1;
-    const degrees = (Math.atan2(way * (front.y - rear.y), way * (front.x - rear.x)) * 180) / Math.PI;
+    const degrees =
+      (Math.atan2(way * (front.y - rear.y), way * (front.x - rear.x)) * 180) / Math.PI;
     Object.assign(this, { pose, share, x: (front.x + rear.x) / 2, y: (front.y + rear.y) / 2 });
     setAttributes(this.shape, {
       transform: `translate(${this.x.toFixed(1)} ${this.y.toFixed(1)}) rotate(${degrees.toFixed(1)})`,
       opacity: pose.departs ? 1 - share : 1,
     });
-    this.outline(Math.abs(unit.length * scale), way, unit === pose.units[0], unit === pose.units.at(-1));
+    this.outline(
+      Math.abs(unit.length * scale),
+      way,
+      unit === pose.units[0],
+      unit === pose.units.at(-1),
+    );
   }
 
   /** Only the head has a nose and only the tail a gap, so coupled units read as one train. */
   outline(length, way, isHead, isTail) {
     const half = length / 2;
     const nose = isHead ? Math.min(NOSE, half) : 0;
-    const [tail, shoulder, tip] = [isTail ? Math.min(2 - half, 0) : -half, half - nose, half].map((x) => (way * x).toFixed(1));
+    const [tail, shoulder, tip] = [isTail ? Math.min(2 - half, 0) : -half, half - nose, half].map(
+      (x) => (way * x).toFixed(1),
+    );
     const d = `M${tail} ${-HALF_HEIGHT}H${shoulder}L${tip} 0L${shoulder} ${HALF_HEIGHT}H${tail}Z`;
     if (d === this.outlines[0].getAttribute("d")) return;
     for (const outline of this.outlines) outline.setAttribute("d", d);
     this.length = length;
     const room = length - nose / 2 - 3;
     const size = clamp(Math.floor((13 * room) / textWidth(this.unit.name, 13)), 9, 13);
-    setAttributes(this.name, { x: (-way * nose) / 3, y: size * 0.35, style: `font-size: ${size}px` });
+    setAttributes(this.name, {
+      x: (-way * nose) / 3,
+      y: size * 0.35,
+      style: `font-size: ${size}px`,
+    });
     setText(this.name, fitted(this.unit.name, size, room));
   }
 
@@ -165,8 +182,14 @@ class Figure {
     const width = note ? textWidth(note, size) + 3 : 0;
     const left = -(width + badges.length * BADGE) / 2;
     this.below.replaceChildren(
-      svg("text", { class: "unit-note", x: left + width / 2, y: 22, style: `font-size: ${size}px` }, note),
-      ...badges.map((task, index) => badge(task.letter, left + width + (index + 0.5) * BADGE, 18.5, task.doing)),
+      svg(
+        "text",
+        { class: "unit-note", x: left + width / 2, y: 22, style: `font-size: ${size}px` },
+        note,
+      ),
+      ...badges.map((task, index) =>
+        badge(task.letter, left + width + (index + 0.5) * BADGE, 18.5, task.doing),
+      ),
     );
     this.shape.classList.toggle("busy", activity !== undefined);
     const needs = tasks.length ? `, needs ${tasks.map((task) => task.name).join(", ")}` : "";
@@ -193,16 +216,27 @@ function taskLetters(units) {
   for (const { name } of units.flatMap((unit) => unit.tasks)) {
     if (letters.has(name)) continue;
     const taken = [...letters.values()];
-    const free = name.toUpperCase().match(/\p{L}/gu)?.find((letter) => !taken.includes(letter));
+    const free = name
+      .toUpperCase()
+      .match(/\p{L}/gu)
+      ?.find((letter) => !taken.includes(letter));
     letters.set(name, free ?? String(letters.size + 1));
   }
   return letters;
 }
 
 function faultShapes({ route, box }) {
-  const shapes = [svg("path", { class: "fault-route", d: route.map((line) => `M${line.join(" ")}`).join("") })];
+  const shapes = [
+    svg("path", { class: "fault-route", d: route.map((line) => `M${line.join(" ")}`).join("") }),
+  ];
   if (!box) return shapes;
   const [left, top, right, bottom] = box;
-  const size = { x: left - 7, y: top - 20, width: right - left + 14, height: bottom - top + 37, rx: 8 };
+  const size = {
+    x: left - 7,
+    y: top - 20,
+    width: right - left + 14,
+    height: bottom - top + 37,
+    rx: 8,
+  };
   return [...shapes, svg("rect", { class: "fault-box", ...size })];
 }

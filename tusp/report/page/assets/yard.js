@@ -29,7 +29,11 @@ class YardView {
   /** The scale at which the whole yard shows. */
   get wholeScale() {
     const { offsetWidth: width, offsetHeight: height } = this.box;
-    return Math.min((width - 1) / this.bounds.width, (height - 1) / this.bounds.height, LARGEST_FIT);
+    return Math.min(
+      (width - 1) / this.bounds.width,
+      (height - 1) / this.bounds.height,
+      LARGEST_FIT,
+    );
   }
 
   resize() {
@@ -100,7 +104,13 @@ function showFacts(data) {
   };
   for (const [id, rows] of Object.entries(tables)) {
     const cells = (row) => row.map((cell) => html("td", {}, cell || "nothing"));
-    byId(id).append(html("tbody", {}, rows.map((row) => html("tr", {}, cells(row)))));
+    byId(id).append(
+      html(
+        "tbody",
+        {},
+        rows.map((row) => html("tr", {}, cells(row))),
+      ),
+    );
     byId(id).hidden = rows.length === 0;
   }
 }

@@ -15,7 +15,7 @@ from tusp.report.page.layout.labels import (
     Box,
     FreeSpace,
     Label,
-    junction_texts,
+    short_names,
     shortened,
 )
 from tusp.report.page.layout.strands import Leg, Strand, Strands, strands_of
@@ -82,7 +82,7 @@ def lay_out(yard: Yard) -> Diagram:
         grid = Grid({item: level + top for item, level in grid.level.items()}, grid.x)
         top = max(grid.level.values()) + 3
         drawer.draw(strands, grid)
-    drawer.name_junctions()
+    drawer.name_junctions(short_names(yard))
     drawer.measure()
     return drawer.diagram
 
@@ -196,7 +196,7 @@ class _Drawer:
                             ends_of_span = (x - 8 * slope, y - 8), (x + 8 * slope, y + 8)
                             self.diagram.flyovers.append(ends_of_span)
 
-    def name_junctions(self) -> None:
+    def name_junctions(self, texts: dict[str, str]) -> None:
         diagram, space = self.diagram, FreeSpace()
         for line in diagram.lines():
             space.take_line(line)
@@ -207,11 +207,9 @@ class _Drawer:
             space.take(caption.box._replace(left=caption.x - 8))
         for _, x, y in (mark for mark in diagram.marks.values() if mark.shape == "bumper"):
             space.take(Box(x - 4, y - 9, x + 4, y + 9))
-        names = [
-            name for name, mark in diagram.marks.items() if mark.shape not in ("track", "bumper")
-        ]
-        for name, text in zip(names, junction_texts(names), strict=True):
-            if label := space.place_near(text, *diagram.marks[name][1:]):
+        for name, (shape, x, y) in diagram.marks.items():
+            is_named = shape not in ("track", "bumper")
+            if is_named and (label := space.place_near(shortened(texts[name], 14), x, y)):
                 diagram.labels.append(label)
 
     def measure(self) -> None:

@@ -8,12 +8,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from tusp.model.yard import Yard
 from tusp.report.page.layout.grid import Point
 
 Role = Literal["name", "note", "junction"]
 
 FONT_SIZE: dict[Role, int] = {"name": 15, "note": 12, "junction": 10}
 NOTE_GAP = 7
+_WORD_BEFORE_NUMBER = re.compile(r"^[^\W\d]{4,}[- ]?(?=\d{3})")
 _CELL = 4  # pixels
 
 
@@ -69,14 +71,14 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def junction_texts(names: Sequence[str]) -> list[str]:
-    """Write `Wissel961` as `961`, as track diagrams do, wherever that leaves no doubt."""
-    numbers = [re.sub(r"^[^\W\d]{4,}[- ]?(?=\d{3})", "", name) for name in names]
-    uses = Counter(numbers)
-    return [
-        shortened(number if uses[number] == 1 else name, 14)
-        for name, number in zip(names, numbers, strict=True)
-    ]
+def short_names(yard: Yard) -> dict[str, str]:
+    """Call the switch `Wissel961` just `961`, as track diagrams do, where that leaves no doubt."""
+    short = {
+        part.name: part.name if part.kind == "track" else _WORD_BEFORE_NUMBER.sub("", part.name)
+        for part in yard.parts
+    }
+    uses = Counter(short.values())
+    return {name: text if uses[text] == 1 else name for name, text in short.items()}
 
 
 class FreeSpace:
