@@ -163,7 +163,8 @@ class TestMoves:
     @pytest.mark.parametrize(
         ("move", "track", "words"),
         [
-            ("0-180 move A gate s 1 s gate", "1", "no way forwards"),
+            ("0-180 move A gate s 1 s gate", "1", "doubles back"),
+            ("0-300 move A gate s 1 2 u 3", "u", "no way forwards"),
             ("0-120 move A gate 1", "gate", "do not touch"),
             ("0-120 move A gate s 9", "s", "no part 9"),
             ("0-90 move A gate s", "s", "no train can stop"),

@@ -16,6 +16,7 @@ from tusp.exact.bounds import Distances
 from tusp.exact.budget import Budget
 from tusp.exact.explorer import Explorer
 from tusp.exact.plans import build_plan
+from tusp.exact.portfolio import LENIENT, STRICT, UNTIMED
 from tusp.exact.problem import Problem, Reading
 from tusp.exact.search import search
 from tusp.formats import read_scenario, read_yard
@@ -61,7 +62,7 @@ class TestBothTimings:
     def test_the_strict_reading_alone_solves_them_and_needs_no_checker(self, timing):
         for seed in range(25):
             yard, scenario, _ = small(seed, timing, 2)
-            explorer = explorer_of(yard, scenario, Reading())
+            explorer = explorer_of(yard, scenario, STRICT)
             changes = explorer.run(PATIENT.nodes)
             assert changes, seed
             assert check(yard, scenario, build_plan(explorer.problem, changes, True)).fault is None
@@ -90,6 +91,16 @@ class TestBothTimings:
                 assert changes or not explorer.exhausted, (seed, train)
                 reached[bool(changes)] += 1
         assert reached[True] > 4 * reached[False]
+
+    def test_a_relaxation_reaches_the_end_whenever_the_strict_reading_does(self, timing):
+        solved = 0
+        for seed in range(100, 160):
+            yard, scenario = tiny(seed, timing)
+            if explorer_of(yard, scenario, STRICT).run(PATIENT.nodes):
+                solved += 1
+                for reading in (LENIENT, UNTIMED):
+                    assert explorer_of(yard, scenario, reading).run(PATIENT.nodes), (seed, reading)
+        assert solved > 10
 
     def test_it_agrees_with_brute_force(self, timing):
         statuses = Counter()
@@ -120,6 +131,14 @@ def test_an_arrival_is_held_only_when_it_must_be():
     closed = "arrive 0s A: X\nclose 1 0s-300s"
     assert settle(yard, closed, "route").plan.cost.held_seconds == 300
     assert settle(yard, closed, "step").status == "impossible"
+
+
+def test_order_alone_refutes_an_overfull_yard_in_few_nodes():
+    yard = "track gate: 120m reverse\ntrack 1, 2: 220m park reverse\nswitch s: gate | 1, 2"
+    scenario = "".join(f"arrive {10 * n}min A{n}: X\n" for n in range(6))
+    result = settle(yard, scenario + "depart 1:30 D: X\ndepart 1:45 E: X", "route")
+    assert "the arrival of A5" in result.reason
+    assert result.stats["nodes"] < 5000
 
 
 def test_moves_overlap_when_they_must():

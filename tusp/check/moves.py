@@ -76,6 +76,8 @@ def _why_no_way(state: State, train: Train, so_far: Sequence[str]) -> str:
         return "they do not touch"
     if len(so_far) == 2:
         return f"it faces the {train.facing.upper()} end and must reverse first"
+    if so_far[-3] == name:
+        return "the route doubles back, and a reversal must be an action of its own"
     return f"coming from {so_far[-3]}, that is no way forwards"
 
 

@@ -50,6 +50,24 @@ class Actions:
             loads[part] = loads.get(part, 0) + self.length(train.kinds)
         return loads
 
+    def at_rest(self, trains: Sequence[Train], last: Step) -> tuple[Train, ...]:
+        """Uncouple the trains and face them one way, where that can be undone given time enough.
+
+        The track on which a train is being made up is left as it is.
+        """
+        network, resting = self._network, list[Train]()
+        being_made_up = last.kind in ("reverse", "split", "combine")
+        spared = network.part_of[last.trains[0].heading] if being_made_up else None
+        for train in trains:
+            heading, kinds = train.heading, train.kinds
+            free = network.parks(heading) and network.parts[heading].reverse
+            if free and network.part_of[heading] != spared:
+                from_a = kinds[::-1] if heading & 1 else kinds
+                resting += [Train(heading & ~1, (kind,), MAY_WAIT) for kind in from_a]
+            else:
+                resting.append(train)
+        return tuple(resting)
+
     def options(self, trains: Sequence[Train], actors: Sequence[int]) -> Iterator[Option]:
         loads = self.loads(trains)
         occupied = sum(1 << part for part in loads)

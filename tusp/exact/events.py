@@ -120,7 +120,8 @@ class Events:
         problem = self._problem
         if not all(self._network.parks(t.heading) and problem.serviced(t.kinds) for t in trains):
             return False
-        return bool(self._reading.ghosts) or self._can_keep(trains, problem.scenario.keeps, {})
+        knows_trains = self._reading.timed and not self._reading.ghosts
+        return not knows_trains or self._can_keep(trains, problem.scenario.keeps, {})
 
     def _can_keep(
         self, trains: Sequence[Train], keeps: Sequence[Keep], given: dict[int, Keep]

@@ -30,6 +30,8 @@ from tusp.model.scenario import Stand
 STEP_COST = 100
 TIME_COST = 0.1
 
+PATIENCE = 12  # nodes that a level may expand in a row, until one gets past the next event
+LONG_AGO = -(1 << 40)  # the moment at which an untimed reading stays
 BYTES_A_NODE = 900
 BYTES_A_CLOCK = 70
 
@@ -62,8 +64,10 @@ class Explorer:
         self._seen: dict[Position, tuple[float, list[Node]]] = {}
         self._levels: list[list[tuple[float, int, Node]]] = [[] for _ in problem.events]
         self._serial = count()
-        self._level = 0
-        self._consider(Node(Position(), {ZERO: {NOW: problem.start}}))
+        self._level, self._patience = 0, PATIENCE
+        self._consider(
+            Node(Position(), {ZERO: {NOW: problem.start if reading.timed else LONG_AGO}})
+        )
 
     @property
     def exhausted(self) -> bool:
@@ -81,13 +85,14 @@ class Explorer:
         return None
 
     def _pop(self) -> Node | None:
-        for _ in self._levels:
+        for _ in range(len(self._levels) + 1):
             queue = self._levels[self._level]
-            self._level = (self._level + 1) % len(self._levels)
-            while queue:
+            while queue and self._patience:
                 node = heapq.heappop(queue)[2]
                 if node.zone is not None:
+                    self._patience -= 1
                     return node
+            self._level, self._patience = (self._level + 1) % len(self._levels), PATIENCE
         return None
 
     def _options(self, position: Position) -> Iterator[Option]:
@@ -120,7 +125,13 @@ class Explorer:
             ):
                 continue
             after, change = self._apply(position, indexes, step)
-            times = advance(zone, change, start, latest, in_order)
+            if self.reading.timed:
+                times = advance(zone, change, start, latest, in_order)
+            else:
+                after, times = (
+                    after._replace(trains=self._actions.at_rest(after.trains, step)),
+                    zone,
+                )
             if times is not None:
                 yield Node(after, times, node, (indexes, step), node.depth + 1)
 
@@ -167,6 +178,8 @@ class Explorer:
         self.bytes += BYTES_A_NODE + BYTES_A_CLOCK * sum(map(len, zone.values()))
         level = position.done.bit_count()
         priority = work + STEP_COST * node.depth + TIME_COST * self._busy(position, zone[ZERO])
+        if level > self._level:
+            self._patience = 0
         heapq.heappush(self._levels[level], (priority, next(self._serial), node))
 
     def _busy(self, position: Position, clocks: Row) -> int:
@@ -176,7 +189,7 @@ class Explorer:
         return sum(max(time - last, 0) for time in free)
 
     def _changes(self, node: Node) -> list[Change]:
-        changes = []
+        changes: list[Change] = []
         while node.parent and node.option:
             changes.append(self._apply(node.parent.position, *node.option)[1])
             node = node.parent

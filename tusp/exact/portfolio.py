@@ -16,7 +16,13 @@ from tusp.model.plan import Plan
 from tusp.model.result import Status
 
 TURN = 1000  # nodes; so the outcome does not depend on the machine's speed
-HEAD_START = 5  # turns for the reading that gives the tidiest plans
+
+TIDY = Reading(exhaustive=False, holds=False)
+HOLDING = Reading(exhaustive=False)
+STRICT = Reading()
+LENIENT = Reading(lenient=True)
+UNTIMED = Reading(lenient=True, timed=False)
+ROUND = (TIDY, UNTIMED, UNTIMED, TIDY, UNTIMED, UNTIMED, TIDY, HOLDING, STRICT, LENIENT)
 
 
 class Outcome(NamedTuple):
@@ -31,10 +37,9 @@ class Portfolio:
         self.furthest = 0  # the latest event that a search for real plans has reached
         self._problem, self._distances = problem, Distances(problem)
         self._trains = frozenset(index for index, event in enumerate(problem.events) if event.units)
-        readings = [Reading(exhaustive=False, holds=False), Reading(), Reading(lenient=True)]
-        if not problem.step:
-            readings.insert(1, Reading(exhaustive=False))
-        self._whole = [self._explorer(reading) for reading in readings]
+        self._whole = {reading: self._explorer(reading) for reading in dict.fromkeys(ROUND)}
+        if problem.step:
+            del self._whole[HOLDING]
         self._partial: deque[Explorer] = deque()  # with ghosts, and still undecided
         self._witnessed = dict.fromkeys(self._trains, 0)  # slots that each, alone, has filled
         self._doubt = ""  # why the exhaustion of the strict reading would be no proof
@@ -44,7 +49,7 @@ class Portfolio:
 
     @property
     def bytes(self) -> int:
-        return sum(explorer.bytes for explorer in (*self._whole, *self._partial))
+        return sum(explorer.bytes for explorer in (*self._whole.values(), *self._partial))
 
     def advance(self) -> Outcome | None:
         """Give the next reading its turn."""
@@ -60,7 +65,7 @@ class Portfolio:
             self.nodes += explorer.nodes - before
         if not explorer.reading.lenient:
             self.furthest = max(self.furthest, explorer.furthest)
-        if changes:
+        if changes is not None:
             return self._reached_the_end(explorer, changes)
         return self._ran_out(explorer) if explorer.exhausted else None
 
@@ -68,10 +73,9 @@ class Portfolio:
         return Explorer(self._problem, reading, self._distances)
 
     def _take_turns(self) -> Iterator[Explorer]:
-        tidiest, relaxations = self._whole[0], self._relaxations()
-        yield from (tidiest for _ in range(HEAD_START) if tidiest in self._whole)
+        relaxations = self._relaxations()
         while self._whole:
-            yield from list(self._whole)
+            yield from (self._whole[reading] for reading in ROUND if reading in self._whole)
             quota = self.nodes + 2 * TURN
             while self.nodes < quota and (reading := next(relaxations, None)):
                 self._partial.append(self._explorer(reading))
@@ -87,7 +91,7 @@ class Portfolio:
             return
         alone = {train: self._trains - {train} for train in sorted(self._trains)}
         yield from (Reading(lenient=True, ghosts=ghosts) for ghosts in alone.values())
-        bound, slots = self._explorer(Reading()).bound, self._problem.slots
+        bound, slots = self._explorer(STRICT).bound, self._problem.slots
         for slot in sorted(range(len(slots)), key=lambda each: slots[each].time):
             for train, ghosts in alone.items():
                 untried = bound.slots_for(train) & ~self._witnessed[train]
@@ -122,11 +126,14 @@ class Portfolio:
         if reading.probe:
             (train,) = self._trains - reading.ghosts
             self._problem.ruled_out[train] |= reading.probe
-            fresh = self._explorer(Reading(lenient=True))
+            fresh = self._explorer(LENIENT)
             return Outcome("impossible", reason=proof(fresh)) if fresh.exhausted else None
         if reading.lenient or (reading.exhaustive and not self._doubt):
             return Outcome("impossible", reason=proof(explorer))
         return None
 
     def _retire(self, explorer: Explorer) -> None:
-        (self._partial if explorer.reading.ghosts else self._whole).remove(explorer)
+        if explorer.reading.ghosts:
+            self._partial.remove(explorer)
+        else:
+            del self._whole[explorer.reading]

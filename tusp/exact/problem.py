@@ -80,6 +80,7 @@ class Reading:
     holds: bool = True  # arrivals may be held, if the timing allows it
     lenient: bool = False  # trains may wait on any track
     ghosts: frozenset[int] = frozenset()  # events whose units are not followed; needs `lenient`
+    timed: bool = True  # else only the order of the events counts; needs `lenient`
     probe: int = 0  # bit of a slot that no ghost may fill
 
 
