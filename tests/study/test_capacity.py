@@ -5,7 +5,7 @@ import pytest
 
 from tusp.formats import parse_yard
 from tusp.model.scenario import UnitType
-from tusp.report.capacity import capacity_figure, show_answers
+from tusp.report.capacity import capacity_figure, show_answers, show_table
 from tusp.study.capacity import Question, Study, Tally
 from tusp.study.cases import Record
 from tusp.study.generate import Traffic
@@ -91,6 +91,15 @@ def test_the_answer_claims_no_more_than_was_shown(statuses, changes, expected, c
     show_answers([studied(statuses, **changes)[0]])
     said = capsys.readouterr().out
     assert all(words in said for words in expected), said
+
+
+def test_held_arrivals_are_owned_up_to(capsys):
+    study = Study(QUESTION, [Tally(4, 0, 10, 0, 0, 0), Tally(5, 0, 10, 0, 0, 3)])
+    show_table(study)
+    show_answers([study])
+    said = capsys.readouterr().out
+    assert "hold an arrival at the gate: 3 at 5 units." in said
+    assert "counts 3 plans with a held arrival" in said
 
 
 def test_the_plot_stacks_the_three_shares():

@@ -59,8 +59,8 @@ def show_table(study: Study) -> None:
     ]
     title = f"{title_of(study.question)}: {metres(room)} of parking track"
     table(title, ("Units", "Length", "Solved", "Impossible", "Unknown", ""), rows, right=(0, 1))
-    if held := sum(tally.held for tally in study.tallies):
-        say(f"Of the plans found, {held} hold an arrival at the gate.")
+    if held := [f"{tally.held} at {tally.units}" for tally in study.tallies if tally.held]:
+        say(f"Plans that hold an arrival at the gate: {', '.join(held)} units.")
 
 
 def show_answers(studies: Sequence[Study]) -> None:
@@ -109,6 +109,9 @@ def _grounds(study: Study) -> str:
     sentences = []
     if study.capacity:
         sentences.append(f"Up to there, at least {share} of the scenarios were solved.")
+        if study.capacity.held:
+            plans = counted(study.capacity.held, "plan")
+            sentences.append(f"At that size, this counts {plans} with a held arrival.")
     if failing is None:
         sentences.append("No larger size was tried.")
     elif failing is disproved:
