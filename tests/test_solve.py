@@ -40,7 +40,7 @@ def searches(monkeypatch):
         for package, name in (("cbs", "cbsqd"), ("beam", "beam"), ("exact", "exact")):
 
             def search(yard, scenario, limits, progress, name=name, **_):
-                limits_of[name] = limits
+                limits_of.setdefault(name, []).append(limits)
                 answer = answers.get(name)
                 if isinstance(answer, BaseException):
                     raise answer
@@ -82,7 +82,7 @@ def test_cbsqd_gets_fewer_nodes_the_dearer_they_are(searches):
     def nodes(units, hours):
         limits.clear()
         solve(BINCKHORST, generate(BINCKHORST, Traffic(units, stay=hours * 3600), 1))
-        return limits["cbsqd"].nodes if "cbsqd" in limits else 0
+        return limits["cbsqd"][0].nodes if "cbsqd" in limits else 0
 
     assert nodes(4, 1) > nodes(12, 1) > nodes(12, 48) > nodes(24, 1) == 0
 
@@ -112,7 +112,7 @@ def test_improving_keeps_the_cheaper_plan_and_the_time_of_the_first(searches, be
     assert result.stats["search_seconds"] == pytest.approx(
         0.25 + result.stats["proof_seconds"], 1e-4
     )
-    given = limits["beam"]
+    [given] = limits["beam"]
     assert (given.seconds + given.improve_seconds, given.threads, given.seed) == (10, 3, 7)
 
 
@@ -125,7 +125,9 @@ def test_ctrl_c_while_improving_keeps_the_plan(searches):
 def test_the_searches_share_one_time_limit_and_the_beam_explains_a_failure(searches):
     limits = searches()
     result = solve(YARD, SCENARIO, time_limit=5)
-    assert 5 > limits["cbsqd"].seconds > limits["exact"].seconds
+    assert result.stats["tried"] == ["cbsqd", "beam", "exact", "beam", "exact"]
+    assert 5 > limits["cbsqd"][0].seconds > limits["exact"][-1].seconds
+    assert [each.nodes is None for each in limits["beam"]] == [False, True]
     assert (result.status, result.reason) == ("unknown", "beam failed")
 
 
@@ -135,6 +137,28 @@ def test_auto_passes_over_a_limit_of_cbsqd_but_reports_one_of_the_beam(searches)
     searches(beam=UnsupportedError("too long"), exact=UnsupportedError("too many"))
     with pytest.raises(UnsupportedError, match="too long"):
         solve(YARD, replace(SCENARIO, timing="route"))
+
+
+def test_auto_proves_a_small_night_impossible_without_using_up_its_time():
+    text = "gate g.a\ntype t: 60m\n" + "".join(
+        f"arrive {n}:00 A{n}: t\ndepart {n + 5}:00 D{n}: t as A{n}\n" for n in (1, 2)
+    )
+    dead_end = parse_yard("track g: 100m reverse\ntrack p: 120m park reverse\nlink g | p")
+    result = solve(dead_end, parse_scenario("timing route\n" + text, dead_end))
+    assert (result.status, result.stats["tried"]) == ("impossible", ["beam", "exact"])
+
+
+def test_a_held_arrival_from_a_glance_does_not_end_the_search(searches):
+    actions = (
+        Action("arrive", 0, 30, ("A",), "g", train="A"),
+        Action("move", 30, 150, ("A",), route=("g", "p")),
+        Action("reverse", 150, 270, ("A",), "p"),
+        Action("move", 3480, 3600, ("A",), route=("p", "g")),
+        plan_with(1).actions[-1],
+    )
+    searches(exact=Plan("route", actions))
+    result = solve(YARD, replace(SCENARIO, timing="route"))
+    assert (result.plan.cost.held_seconds, result.stats["tried"]) == (30, ["beam", "exact", "beam"])
 
 
 def test_a_variant_object_is_an_algorithm():

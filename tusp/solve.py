@@ -24,12 +24,13 @@ from tusp.model.yard import Yard
 ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
 DEFAULT_TIME_LIMIT = 60.0
 
-# `auto` gives CBSQD a budget of nodes, not of seconds, so that it picks the same plan every time.
-# A node's cost grows with the units, and with the states (parts times steps) of a path search.
+# `auto` sets budgets in nodes, not in seconds, so that it picks the same plan every time.
+# A CBS node's cost grows with the units, and with the states (parts times steps) of a path search.
 CBS_UNITS = 16  # with more, it has no real chance
 CBS_NODES_TIMES_UNITS = 10_000
 CBS_USUAL_STATES = 50_000
 EXACT_UNITS = 8  # `auto` tries the exhaustive search on no more units than this
+SMALL_BUDGETS = {"beam": 100_000, "exact": 3_000}
 
 Value = TypeVar("Value")
 _warm: set[str] = set()  # the packages whose kernels this process has loaded
@@ -83,15 +84,19 @@ def available_cores() -> int:
 
 
 def _auto(run: "_Run") -> None:
-    if nodes := _cbs_budget(run.yard, run.scenario):
-        run.attempt("cbsqd", replace(run.remaining(), improve_seconds=0, nodes=nodes))
-    if run.best is not None and run.best.plan is not None and run.limits.improve_seconds:
+    is_small = len(run.scenario.units) <= EXACT_UNITS
+    # A glance by the exhaustive search spares a small impossible scenario the whole time limit.
+    glances = {"cbsqd": _cbs_budget(run.yard, run.scenario), **(SMALL_BUDGETS if is_small else {})}
+    for algorithm, nodes in glances.items():
+        if nodes and not run.is_settled():
+            run.attempt(algorithm, replace(run.remaining(), improve_seconds=0, nodes=nodes))
+    if not run.is_settled():
+        run.attempt("beam", run.remaining())
+    elif run.has_plan() and run.limits.improve_seconds:
         # The beam starts afresh, so its own first plan comes out of the time for improving.
         tenth = run.limits.improve_seconds / 10
         run.attempt("beam", replace(run.limits, seconds=tenth, improve_seconds=9 * tenth))
-    if not run.is_settled():
-        run.attempt("beam", run.remaining())
-    if not run.is_settled() and run.remaining().seconds and len(run.scenario.units) <= EXACT_UNITS:
+    if is_small and not (run.is_settled() or run.has_plan()):
         run.attempt("exact", run.remaining())
     if run.best is None and run.refusal is not None:
         raise run.refusal
@@ -126,7 +131,13 @@ class _Run:
         return replace(self.limits, seconds=max(0.0, self.limits.seconds - self.search_seconds))
 
     def is_settled(self) -> bool:
-        return self.best is not None and self.best.status != "unknown"
+        """Whether there is a proof or a plan. A plan that holds an arrival is a last resort."""
+        if self.best is None or self.best.status == "unknown":
+            return False
+        return self.best.plan is None or not self.best.plan.cost.held_seconds
+
+    def has_plan(self) -> bool:
+        return self.best is not None and self.best.plan is not None
 
     def prove(self) -> bool:
         began = time.perf_counter()
@@ -137,7 +148,9 @@ class _Run:
         return reason is not None
 
     def attempt(self, algorithm: str, limits: Limits) -> None:
-        """Search, unless the scenario is past what this algorithm can hold."""
+        """Search, unless time is up or the scenario is past what this algorithm can hold."""
+        if self.best is not None and not limits.seconds:
+            return
         try:
             self.search(algorithm, limits)
         except UnsupportedError as refusal:
@@ -198,7 +211,7 @@ class _Run:
         if best is not None and best.plan is not None:
             if result.plan is not None and _price(result.plan) < _price(best.plan):
                 self.best = result
-        elif best is None or result.status != "unknown" or best.algorithm != "beam":
+        elif best is None or result.status != "unknown" or result.algorithm == "beam":
             self.best = result  # of several failures, the beam's says most about the obstacle
 
     def result(self, algorithm: str | Variant) -> Result:

@@ -108,6 +108,13 @@ def test_mistakes_exit_2_before_the_search(here, arguments, complaint):
     assert (here / "no.scn").read_text() == TWO_FOR_ONE
 
 
+def test_an_output_may_not_replace_a_timetable_that_the_scenario_names(here):
+    (here / "times.csv").write_text("event,time,train,units\narrive,1:00,A,t\n")
+    (here / "night.scn").write_text('gate g.a\ntype t: 50m\ntrains "times.csv"')
+    done = call("run", "y.yard", "night.scn", "-o", "times.csv")
+    assert (done.returncode, "is also an input" in done.stderr) == (2, True)
+
+
 def test_help_check_and_proofs_do_not_import_numba(here):
     call("run", *SMALL, "-o", "plan.json")
     for status, arguments in [
@@ -146,7 +153,7 @@ def test_the_first_run_says_that_it_compiles_and_does_not_make_ctrl_c_wait(here)
     with on_terminal("run", *EXAMPLE, env={"TUSP_CACHE_DIR": here / "cache"}) as run:
         run.wait_for("compiling cbsqd")
         assert run.interrupt() == 130
-    assert b"First use of cbsqd" in run.seen
+    assert b"\x1b[2KFirst use of cbsqd" in run.seen  # on a line of its own
     assert b"Traceback" not in run.seen
     assert len(list(here.rglob("*.nbc"))) < 2  # it left before it had compiled both kernels
 

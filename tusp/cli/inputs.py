@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tusp.formats import read_plan, read_scenario, read_yard
 from tusp.formats.files import require_writable
+from tusp.formats.reading import included_files
 from tusp.model.errors import Problem, TuspError
 from tusp.model.plan import Plan
 from tusp.model.scenario import Scenario, Timing
@@ -38,10 +39,12 @@ def show_warnings(warnings: Iterable[Problem]) -> None:
 
 def require_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Refuse, before any long work, outputs that cannot be written or would destroy a file."""
-    taken = {os.path.realpath(path): "an input" for path in inputs if path and os.path.isfile(path)}
-    for path in outputs:
-        if path is None:
-            continue
+    paths = [path for path in outputs if path is not None]
+    sources = [path for path in inputs if path and os.path.isfile(path)]
+    if any(map(os.path.isfile, paths)):
+        sources += [table for source in sources for table in included_files(source)]
+    taken = {os.path.realpath(source): "an input" for source in sources}
+    for path in paths:
         real = os.path.realpath(path)
         if real in taken:
             raise TuspError(f"{path} is also {taken[real]}; choose another name to write to")

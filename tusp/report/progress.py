@@ -14,10 +14,6 @@ from tusp.report.terminal import console, tell
 Figures = Mapping[str, int | float | str]
 
 
-def announce_compiling(algorithm: str) -> None:
-    tell(f"First use of {algorithm}: compiling its kernels. Later runs load them from a cache.")
-
-
 def describe(figures: Figures) -> str:
     """Return a line such as `beam: best 41, lower bound 36, width 8`."""
     if "compiling" in figures:
@@ -52,13 +48,22 @@ def search_progress() -> Iterator[Progress]:
 
     def update(figures: Figures) -> None:
         if "compiling" in figures:
-            announce_compiling(str(figures["compiling"]))
+            tell(
+                f"First use of {figures['compiling']}: compiling its kernels. "
+                "Later runs load them from a cache."
+            )
         line.text = describe(figures)
 
     with ExitStack() as stack:
         if sys.stderr.isatty():
             from rich.live import Live
 
-            errors = console(stderr=True)
-            stack.enter_context(Live(line, console=errors, transient=True, redirect_stdout=False))
+            live = Live(
+                line,
+                console=console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            stack.enter_context(live)
         yield update

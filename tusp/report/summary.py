@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from tusp.check.proofs.night import counted as counted
 from tusp.model.clock import clock, duration
 from tusp.model.plan import Action, Cost, Plan
 from tusp.model.result import Result
@@ -11,10 +12,6 @@ from tusp.model.yard import Yard
 from tusp.report.terminal import say, table
 
 TIMETABLE_HEADERS = ("Train", "Unit", "Type", "Arrives", "Track", "From", "Until", "Events")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def describe_yard(yard: Yard) -> str:

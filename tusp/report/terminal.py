@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 from rich import box
 from rich.console import Console
@@ -54,7 +55,11 @@ class _Console(Console):
 
 
 def console(*, stderr: bool = False) -> Console:
-    on_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    return _console(stderr, (sys.stderr if stderr else sys.stdout).isatty())
+
+
+@cache  # a notice appears above a live display only if both use one console
+def _console(stderr: bool, on_terminal: bool) -> Console:
     return _Console(
         stderr=stderr,
         force_terminal=on_terminal,
@@ -81,6 +86,7 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
         console=console(stderr=True),
         transient=True,
         redirect_stdout=False,
+        redirect_stderr=False,
         disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(printable(title), total=total)
