@@ -1,6 +1,5 @@
 """Runs several readings of a scenario side by side until one of them settles it."""
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from tusp.model.plan import Plan
 from tusp.model.result import Status
 
 TURN = 1000  # nodes; so the outcome does not depend on the machine's speed
+MOST_UNDECIDED = 10  # readings with ghosts
 
 TIDY = Reading(exhaustive=False, holds=False)
 HOLDING = Reading(exhaustive=False)
@@ -40,7 +40,7 @@ class Portfolio:
         self._whole = {reading: self._explorer(reading) for reading in dict.fromkeys(ROUND)}
         if problem.step:
             del self._whole[HOLDING]
-        self._partial: deque[Explorer] = deque()  # with ghosts, and still undecided
+        self._partial: list[Explorer] = []  # with ghosts, and still undecided
         self._witnessed = dict.fromkeys(self._trains, 0)  # slots that each, alone, has filled
         self._doubt = ""  # why the exhaustion of the strict reading would be no proof
         if problem.network.can_circle and not problem.step:
@@ -77,13 +77,16 @@ class Portfolio:
         while self._whole:
             yield from (self._whole[reading] for reading in ROUND if reading in self._whole)
             quota = self.nodes + 2 * TURN
-            while self.nodes < quota and (reading := next(relaxations, None)):
+            while self.nodes < quota and len(self._partial) < MOST_UNDECIDED:
+                reading = next(relaxations, None)
+                if reading is None:
+                    break
                 self._partial.append(self._explorer(reading))
                 yield self._partial[-1]
-            for _ in range(2):
+            for _ in range(4):
                 if self._partial:
-                    self._partial.rotate()
-                    yield self._partial[0]
+                    # Each train more that is followed makes an answer less likely.
+                    yield min(self._partial, key=lambda e: e.nodes / 4 ** len(e.reading.ghosts))
 
     def _relaxations(self) -> Iterator[Reading]:
         """Follow each train alone, then try it in each slot, then follow two, three and so on."""
