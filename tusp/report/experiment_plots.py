@@ -36,7 +36,7 @@ class _Mean(NamedTuple):
 
 _MEANS = {
     "time": _Mean("Time to a plan", "seconds", lambda record: record.own_seconds),
-    "nodes": _Mean("Size of the constraint tree", "nodes created", lambda record: record.nodes),
+    "nodes": _Mean("Size of the search", "nodes created", lambda record: record.nodes),
     "depth": _Mean("Depth of the solution", "constraints", lambda record: record.depth),
     "nodes-per-depth": _Mean(
         "Nodes for each node on the way to the solution",
@@ -45,7 +45,7 @@ _MEANS = {
     ),
     "pathfinding-ratio": _Mean(
         "Pathfinding against constraint generation",
-        "pathfinding time / constraint time",
+        "ratio of their times",
         lambda record: record.pathfinding_ratio,
     ),
 }
