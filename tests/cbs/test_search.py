@@ -119,7 +119,7 @@ def test_a_train_that_cannot_leave_in_time_is_a_proof_unless_a_closure_may_be_th
 @pytest.mark.parametrize(
     ("limits", "reason"),
     [
-        (Limits(seconds=0.01), "time limit of 0.01 s"),
+        (Limits(seconds=0.01), "time limit"),
         (Limits(nodes=100), "limit of 100 nodes"),
         (Limits(memory_bytes=2 * 2**20), "memory limit of 2 MB"),
     ],

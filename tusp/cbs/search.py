@@ -142,7 +142,7 @@ class _Run:
     def check_limits(self) -> None:
         now = perf_counter()
         if now >= self.deadline:
-            raise _StopError(f"the time limit of {self.limits.seconds:g} s was reached")
+            raise _StopError("the time limit was reached")
         if self.limits.nodes is not None and self.nodes >= self.limits.nodes:
             raise _StopError(f"the limit of {self.limits.nodes:,} nodes was reached")
         if self.nodes % 256 == 0:
