@@ -4,6 +4,7 @@ import re
 import pytest
 
 from tests.command import call, tusp
+from tests.terminal import on_terminal
 
 # Four units of 100 m fit: two on `long`, one on `short`, and the last on the gate.
 YARD = """
@@ -37,6 +38,17 @@ def test_it_finds_the_capacity_and_what_a_track_is_worth(folder):
     again = call(*question, "--no-plot", cwd=folder)
     assert done.stdout.startswith(again.stdout)
     assert (folder / "runs.csv").read_text() == recorded
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_sizes_that_are_done(tmp_path):
+    # Forty units neither fit nor, under step timing, are proved not to.
+    sizes = ("--units", "1,40", "--instances", "1", "--timing", "step", "--time-limit", "600")
+    with on_terminal("capacity", "kleine_binckhorst.yard", *sizes, cwd=tmp_path) as session:
+        session.wait_for("40 units")
+        assert session.interrupt() == 130
+    assert b"100% (21-100)" in session.seen
+    assert b"Capacity:" not in session.seen
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from tusp.cli.inputs import read_inputs, require_outputs
 from tusp.cli.traffic import add_traffic_arguments, sizes, traffic_from
 from tusp.formats.problems import did_you_mean, one_of, shown
 from tusp.model.errors import TuspError
+from tusp.model.scenario import Timing
 from tusp.model.yard import Yard
 from tusp.report import capacity as report
 from tusp.report.figure import FORMATS, require_matplotlib, save_figure
@@ -25,6 +26,8 @@ from tusp.study.results import Results, open_results
 from tusp.study.runner import Workers, open_workers
 
 DEFAULT_PLOT = "capacity.png"
+# Under step timing a train can be on any switch, so an overfull yard is hard to prove.
+TIMING: Timing = "route"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,9 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     plot("--plot", metavar="FILE", help=f"a .png, .svg or .pdf file (default: {DEFAULT_PLOT})")
     plot("--no-plot", action="store_true")
     options.add_worker_arguments(parser)
-    add_traffic_arguments(parser)
-    # Under step timing a train can be on any switch, so an overfull yard is hard to prove.
-    parser.set_defaults(timing="route")
+    add_traffic_arguments(parser, TIMING)
+    parser.set_defaults(timing=TIMING)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,7 +9,7 @@ from tusp.cli.inputs import show_warnings
 from tusp.formats import read_scenario
 from tusp.model.clock import DAY, HOUR, MINUTE
 from tusp.model.errors import TuspError
-from tusp.model.scenario import Task
+from tusp.model.scenario import Task, Timing
 from tusp.model.yard import ENDS, Port, Yard
 from tusp.study.gates import open_ends
 from tusp.study.generate import DEFAULT_TASK_SECONDS, FLEET, Mix, Traffic
@@ -22,7 +22,7 @@ TRAFFIC_OPTIONS = (
 )
 
 
-def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
+def add_traffic_arguments(parser: argparse.ArgumentParser, timing: Timing = "step") -> None:
     group = parser.add_argument_group("generated traffic")
     add = group.add_argument
     names = ", ".join(kind.name for kind in FLEET)
@@ -47,7 +47,7 @@ def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
     add("--coupled-share", type=options.share, metavar="SHARE", help="of trains with two units")
     add("--gate", metavar="TRACK[.a|.b]", help="where trains come in (default: the likeliest end)")
     add("--exit-gate", metavar="TRACK[.a|.b]", help="where they leave (default: the same way)")
-    add("--timing", choices=("step", "route"), help="default for generated traffic: step")
+    add("--timing", choices=("step", "route"), help=f"default for generated traffic: {timing}")
 
 
 def traffic_from(args: argparse.Namespace, yard: Yard) -> Traffic:
