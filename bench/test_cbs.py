@@ -3,13 +3,12 @@
 import os
 import subprocess
 import sys
-import time
-import timeit
 import tracemalloc
 
 import numpy as np
 import pytest
 
+from bench.timing import cpu_seconds
 from tests.cbs.cases import hard_night, instance, ladder, night
 from tests.cbs.reference import Reference
 from tusp.cbs import astar, paths
@@ -40,10 +39,6 @@ def sized(request):
 def root_of(variant):
     tree = Tree(*hard_night(), VARIANTS[variant], Limits.memory_bytes)
     return tree, np.array([tree.first_path(train) for train in range(8)])
-
-
-def cpu_seconds(function, calls):
-    return min(timeit.repeat(function, timer=time.process_time, number=calls, repeat=5)) / calls
 
 
 def test_building_the_graph(benchmark, sized):

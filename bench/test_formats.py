@@ -1,10 +1,10 @@
 """Reading and checking at the largest usual size, and how that grows at ten times the size."""
 
 import json
-import time
 
 import pytest
 
+from bench.timing import cpu_seconds
 from tests.formats.large import ladder_text, visits_plan, visits_text
 from tusp.check.checker import check
 from tusp.formats import (
@@ -49,15 +49,6 @@ def job(form, size):
     return lambda: parse_scenario(text, yard)
 
 
-def cpu_seconds(function, repeats):
-    def once():
-        start = time.process_time()
-        assert function()
-        return time.process_time() - start
-
-    return min(once() for _ in range(repeats))
-
-
 def test_read_the_example(benchmark):
     scenario = benchmark(lambda: read_scenario("s8.scn", read_yard("kleine_binckhorst.yard")))
     assert len(scenario.units) == 8
@@ -71,8 +62,9 @@ def test_read(benchmark, form):
 @pytest.mark.slow
 @pytest.mark.parametrize("form", FORMATS)
 def test_growth_is_linear(benchmark, form):
-    usual, large = cpu_seconds(job(form, USUAL), 3), job(form, 10 * USUAL)
-    tenfold = benchmark.pedantic(cpu_seconds, (large, 2), rounds=1)
+    usual, large = cpu_seconds(job(form, USUAL), rounds=3), job(form, 10 * USUAL)
+    assert large()
+    tenfold = benchmark.pedantic(cpu_seconds, (large,), {"rounds": 2}, rounds=1)
     benchmark.extra_info.update(usual=usual, tenfold=tenfold)
     print(f"\n{form}: {usual:.2f} s, tenfold {tenfold:.2f} s, ratio {tenfold / usual:.1f}")
     assert tenfold < 20 * usual  # quadratic growth would give 100
