@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tusp.check.state import State, Train
-from tusp.check.timetable import matches, wanted
+from tusp.check.timetable import wanted
 from tusp.model.clock import clock
 from tusp.model.scenario import Keep, Scenario
 
@@ -43,12 +43,12 @@ def _unmet(scenario: Scenario, keeps: Sequence[Keep], queue: Sequence[Train]) ->
     ahead = iter(queue)
     placed = [keep for keep in keeps if keep.place is not None]
     for keep in sorted(placed, key=lambda each: each.place or 0):
-        found = next((train for train in ahead if matches(scenario, train.from_a, keep)), None)
+        found = next((train for train in ahead if scenario.meets(train.from_a, keep)), None)
         if found is None:
             return keep
         del spare[found]
     loose = [keep for keep in keeps if keep.place is None]
-    options = [[train for train in spare if matches(scenario, train.from_a, k)] for k in loose]
+    options = [[train for train in spare if scenario.meets(train.from_a, k)] for k in loose]
     holder: dict[Train, int] = {}
     return next((k for index, k in enumerate(loose) if not _assign(index, options, holder)), None)
 

@@ -6,19 +6,8 @@ from tusp.check.fault import BrokenRuleError, label
 from tusp.check.state import State, Train
 from tusp.model.clock import clock
 from tusp.model.plan import Action
-from tusp.model.scenario import Arrival, Departure, Keep, Scenario, Stand
+from tusp.model.scenario import Arrival, Departure, Keep, Stand
 from tusp.model.yard import Port, other_end
-
-
-def matches(scenario: Scenario, units: Sequence[str], request: Departure | Keep) -> bool:
-    """Whether these units, in this order, are the train asked for."""
-    return len(units) == len(request.wants) and any(
-        all(
-            scenario.units[unit].type == want.type and want.unit in (None, unit)
-            for unit, want in zip(order, request.wants, strict=True)
-        )
-        for order in ((units, units[::-1]) if request.either_way else (units,))
-    )
 
 
 def wanted(request: Departure | Keep) -> str:
@@ -83,7 +72,7 @@ class Timetable:
             why = f"it is on {train.part}, not on {gate.part}"
         elif train.facing != gate.end:
             why = f"it does not face the {gate.end.upper()} end of {gate.part}"
-        elif not matches(state.scenario, train.units, departure):
+        elif not state.scenario.meets(train.units, departure):
             types = label([state.scenario.units[unit].type.name for unit in train.units])
             why = f"it is {types} on {gate.part}, and {wanted(departure)} is wanted, head first"
         if why:

@@ -15,10 +15,10 @@ from tusp.cli.traffic import add_traffic_arguments, sizes, traffic_from
 from tusp.formats.problems import did_you_mean, one_of, shown
 from tusp.model.errors import TuspError
 from tusp.model.scenario import Timing
+from tusp.model.wording import counted
 from tusp.model.yard import Yard
 from tusp.report import capacity as report
-from tusp.report.figure import FORMATS, require_matplotlib, save_figure
-from tusp.report.summary import counted
+from tusp.report.figure import FORMATS, can_plot, save_figure
 from tusp.report.terminal import progress_bar, say, tell
 from tusp.study.capacity import Question, Study
 from tusp.study.cases import Case, Record
@@ -147,11 +147,6 @@ def _plot_file(args: argparse.Namespace) -> str | None:
     endings = [f".{form}" for form in FORMATS]
     if args.plot is not None and Path(args.plot).suffix.lower() not in endings:
         raise TuspError(f"--plot: the name {shown(args.plot)} must end in {one_of(endings)}")
-    try:
-        require_matplotlib()
-    except TuspError as error:
-        if args.plot:
-            raise
-        tell(f"warning: {error}")
+    if not can_plot(required=bool(args.plot)):
         return None
     return str(args.plot or DEFAULT_PLOT)

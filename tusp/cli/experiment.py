@@ -14,10 +14,10 @@ from tusp.cli.inputs import make_folder, read_inputs, require_outputs
 from tusp.cli.instances import read_instances
 from tusp.cli.traffic import TRAFFIC_OPTIONS, add_traffic_arguments, sizes, traffic_from
 from tusp.model.errors import TuspError
+from tusp.model.wording import counted
 from tusp.report.experiment_plots import Plots, all_plots, long_plots, siding_plots
 from tusp.report.experiment_tables import show_constraints, show_measures
-from tusp.report.figure import require_matplotlib, save_figure
-from tusp.report.summary import counted
+from tusp.report.figure import can_plot, save_figure
 from tusp.report.terminal import progress_bar, say, tell
 from tusp.solve import name_of
 from tusp.study import thesis
@@ -175,12 +175,7 @@ def _algorithms(text: str | None) -> list[str | OwnVariant]:
 def _plot_folder(args: argparse.Namespace) -> Path | None:
     if args.no_plots:
         return None
-    try:
-        require_matplotlib()
-    except TuspError as error:
-        if args.plots:
-            raise
-        tell(f"warning: {error}")
+    if not can_plot(required=bool(args.plots)):
         return None
     output = Path(args.output)
     folder = make_folder(args.plots or output.with_name(f"{output.stem}-plots"))

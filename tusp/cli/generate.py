@@ -11,8 +11,8 @@ from tusp.cli.traffic import add_traffic_arguments, sizes, traffic_from
 from tusp.formats import parse_scenario, scenario_text
 from tusp.formats.files import write_atomically
 from tusp.model.errors import InputError, TuspError
+from tusp.model.wording import counted
 from tusp.model.yard import Yard
-from tusp.report.summary import counted
 from tusp.report.terminal import tell
 from tusp.study.generate import Traffic, generate, instance_name
 

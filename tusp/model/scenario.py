@@ -115,6 +115,16 @@ class Scenario:
         trains = [stand.units for stand in self.stands] + [each.units for each in self.arrivals]
         return {unit.name: unit for train in trains for unit in train}
 
+    def meets(self, units: Sequence[str], request: Departure | Keep) -> bool:
+        """Whether these units, in this order, are the train asked for."""
+        return len(units) == len(request.wants) and any(
+            all(
+                self.units[unit].type == want.type and want.unit in (None, unit)
+                for unit, want in zip(order, request.wants, strict=True)
+            )
+            for order in ((units, units[::-1]) if request.either_way else (units,))
+        )
+
     def round_up(self, seconds: int) -> int:
         """Round as arrival times and durations are: up to a step, under step timing only."""
         return -(-seconds // self.step) * self.step if self.timing == "step" else seconds

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tusp.model.clock import metres
+from tusp.model.wording import counted
 from tusp.report.figure import label, new_figure
-from tusp.report.summary import counted
 from tusp.report.terminal import say, table
 from tusp.study.capacity import CONFIDENCE, Question, Study, Tally
 

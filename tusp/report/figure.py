@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from tusp.formats.files import write_atomically
 from tusp.formats.problems import printable
 from tusp.model.errors import TuspError
+from tusp.report.terminal import tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,14 +17,19 @@ if TYPE_CHECKING:
 FORMATS = ("png", "svg", "pdf")
 
 
-def require_matplotlib() -> None:
-    if find_spec("matplotlib") is None:
-        raise TuspError("plots need matplotlib: pip install matplotlib")
+def can_plot(*, required: bool) -> bool:
+    """Whether matplotlib is there. Without it, a plot that nobody asked for is only a warning."""
+    if find_spec("matplotlib") is not None:
+        return True
+    message = "plots need matplotlib: pip install matplotlib"
+    if required:
+        raise TuspError(message)
+    tell(f"warning: {message}")
+    return False
 
 
 def new_figure(width: float = 8, height: float = 4.5) -> "Figure":
     """Return a figure, sized in inches, that needs no display and no global state."""
-    require_matplotlib()
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), dpi=110, layout="constrained")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from tusp.check.proofs.night import counted as counted
 from tusp.model.clock import clock, duration
 from tusp.model.plan import Action, Cost, Plan
 from tusp.model.result import Result
 from tusp.model.scenario import Scenario
+from tusp.model.wording import counted
 from tusp.model.yard import Yard
 from tusp.report.terminal import say, table
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from tusp.check.proofs.journeys import Journeys
-from tusp.check.proofs.night import Origin, Request, length_of, listed, proof
+from tusp.check.proofs.night import Origin, Request, length_of, proof
 from tusp.check.proofs.supply import goal_of
 from tusp.check.proofs.travel import NEVER
 from tusp.model.clock import clock, duration
+from tusp.model.wording import listed
 from tusp.model.yard import ENDS, End, Port, other_end
 
 Event = Origin | Request

@@ -1,6 +1,6 @@
 """A scenario as the proofs see it: where units come from and where they are asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +8,6 @@ from tusp.check.closures import Closures
 from tusp.model.clock import clock, duration
 from tusp.model.scenario import Scenario, Unit, UnitType, Want
 from tusp.model.yard import ENDS, Port, Yard, other_end
-
-_MOST_NAMES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,18 +116,6 @@ def length_of(types: Iterable[UnitType]) -> int:
 
 def end_later(seconds: int) -> str:
     return f"the scenario would have to end {duration(seconds)} later"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Iterable[str]) -> str:
-    """Return `A, B and C`, cut short if there are many."""
-    shown: Sequence[str] = list(dict.fromkeys(names))
-    if len(shown) > _MOST_NAMES:
-        shown = [*shown[: _MOST_NAMES - 1], f"{len(shown) - _MOST_NAMES + 1} more"]
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def proof(obstacle: str, change: str) -> str:

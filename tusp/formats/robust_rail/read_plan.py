@@ -13,7 +13,7 @@ from dataclasses import replace
 from tusp.formats.robust_rail.nodes import root
 from tusp.formats.robust_rail.plan_entries import SERVICE, Entry, read_entries
 from tusp.formats.robust_rail.schedule import Schedule
-from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, ends_touching, matches
+from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, ends_touching
 from tusp.model.plan import Action, ActionKind, Plan
 from tusp.model.scenario import Departure, Scenario
 from tusp.model.yard import End, Port, Yard, other_end
@@ -138,7 +138,7 @@ class _Reader:
         times = self.departure_times[max(at - 1, 0) : at + 2]
 
         def misfit(departure: Departure) -> tuple[int, ...]:
-            fits = train is not None and matches(self.scenario, train.units, departure)
+            fits = train is not None and self.scenario.meets(train.units, departure)
             return (
                 abs(departure.time - entry.start),
                 departure.gate.part != (train.track if train else entry.track),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from tusp.model.scenario import Arrival, Departure, Keep, Scenario
+from tusp.model.scenario import Arrival, Scenario
 from tusp.model.yard import ENDS, End, Port, Yard, other_end
 
 Joint = tuple[Port, Port]  # the end that a train leaves by, and the end that it enters
@@ -87,14 +87,3 @@ class Whereabouts:
 def ends_touching(yard: Yard, name: str, neighbour: str) -> list[End]:
     part = yard.by_name[name]
     return [end for end in ENDS if any(port.part == neighbour for port in part.side(end))]
-
-
-def matches(scenario: Scenario, units: Sequence[str], request: Departure | Keep) -> bool:
-    """Whether these units, in this order, are the train asked for."""
-    return len(units) == len(request.wants) and any(
-        all(
-            scenario.units[unit].type == want.type and want.unit in (None, unit)
-            for unit, want in zip(order, request.wants, strict=True)
-        )
-        for order in ((units, units[::-1]) if request.either_way else (units,))
-    )

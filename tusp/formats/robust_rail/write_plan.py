@@ -10,7 +10,7 @@ from tusp.formats.robust_rail.ids import YardIds, unit_ids_in_plan
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.quirks import Quirks
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
-from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, matches
+from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
 from tusp.formats.robust_rail.write_scenario import note_scenario_quirks, version_of
 from tusp.model.errors import Problem, UnsupportedError
 from tusp.model.plan import Action, Plan
@@ -192,7 +192,7 @@ class _Writer:
         leaving: dict[str, list[Train]] = {"a": [], "b": []}
         for train in self.where.trains():
             self.wait(train, self.scenario.end)
-            met = [k for k in keeps[train.track] if matches(self.scenario, train.from_a, k)]
+            met = [k for k in keeps[train.track] if self.scenario.meets(train.from_a, k)]
             if met:
                 keeps[train.track].remove(met[0])
                 leaving[met[0].file_end].append(train)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from tusp.model.clock import DAY, clock, metres
+from tusp.model.wording import counted
 from tusp.model.yard import Facility, Part, Port, Yard
 from tusp.report.page.layout.diagram import Diagram, Mark, Track
 from tusp.report.page.layout.grid import Point
@@ -55,7 +56,7 @@ def describe(part: Part) -> str:
 
 
 def describe_facility(facility: Facility) -> str:
-    trains = "1 train" if facility.capacity == 1 else f"{facility.capacity} trains"
+    trains = counted(facility.capacity, "train")
     hours = [
         "\u2013".join(clock(time % DAY if facility.daily else time) for time in period)
         for period in facility.hours
