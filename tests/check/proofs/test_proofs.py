@@ -235,3 +235,14 @@ def test_services_cannot_be_shared_between_two_places():
 def test_the_units_with_least_work_may_leave_first():
     lines = cleaning(100).replace("A1: T needs clean 60min", "A1: T").replace("120min", "300min")
     assert proof(lines.replace("110min", "140min")) is None
+
+
+@both_timings
+def test_a_facility_cannot_work_while_all_its_tracks_are_closed(timing):
+    lines = "arrive 1:00 A: T needs clean 30min\ndepart 5:00 D: T\nclose 1 1:20-4:40\n"
+    assert_says(proof(lines, timing=timing), "platform", "closed track", "D would have to leave")
+    assert proof(lines.replace("4:40", "4:20"), timing=timing) is None
+    assert proof(lines.replace("1:20", "1:40"), timing=timing) is None
+    both = YARD.replace("clean on 1", "clean on 1, 2")
+    assert proof(lines + "close 2 1:20-4:20", both, timing) is None
+    assert_says(proof(lines + "close 2 1:10-4:50", both, timing), "closed track")

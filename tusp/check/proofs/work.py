@@ -17,6 +17,8 @@ from tusp.model.yard import Facility
 _STEP_BUDGET = 300_000  # for all facilities together
 _LONGEST_DELAY = 2 * DAY
 
+_Period = tuple[int, int]
+
 
 class _Job(NamedTuple):
     seconds: int  # all that one unit needs of these facilities
@@ -51,7 +53,11 @@ class _Shop:
     def __init__(self, journeys: Journeys, facilities: Sequence[Facility], tasks: Sequence[str]):
         self.night = night = journeys.night
         self.facilities, self.tasks = facilities, tasks
-        self.hours = [each.open_periods(night.end + _LONGEST_DELAY) for each in facilities]
+        self.closed = [list(night.closures.all_at_once(each.tracks)) for each in facilities]
+        self.hours = [
+            list(_without(each.open_periods(night.end + _LONGEST_DELAY), closed))
+            for each, closed in zip(facilities, self.closed, strict=True)
+        ]
         self.lanes = [self._lanes(each) for each in facilities]
         pools: defaultdict[tuple[str, str | None], _Pool] = defaultdict(_Pool)
         self.jobs: list[_Job] = []
@@ -140,6 +146,8 @@ class _Shop:
             f"{counted(sum(self.lanes), 'train')} at a time, {names} (on {tracks}) can do only "
             f"{limit} in that time"
         )
+        if any(start < finish and begin < end for each in self.closed for start, end in each):
+            obstacle += ", as it cannot work on a closed track"
         delay = bisect_left(
             range(_LONGEST_DELAY),
             True,
@@ -153,6 +161,18 @@ class _Shop:
         if due is None:
             return proof(obstacle, end_later(self.night.scenario.round_up(finish + delay) - finish))
         return proof(obstacle, due.put_off(self.night.scenario.round_up(due.time + delay)))
+
+
+def _without(periods: Sequence[_Period], gaps: Sequence[_Period]) -> Iterator[_Period]:
+    """Yield what the gaps leave of the periods; both are sorted and disjoint."""
+    for start, end in periods:
+        index = bisect_right(gaps, start, key=lambda gap: gap[1])
+        while index < len(gaps) and gaps[index][0] < end:
+            if start < gaps[index][0]:
+                yield start, gaps[index][0]
+            start, index = gaps[index][1], index + 1
+        if start < end:
+            yield start, end
 
 
 def _least(pool: _Pool, begin: int, due: int) -> list[_Job]:
