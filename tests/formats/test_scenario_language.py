@@ -234,3 +234,26 @@ def test_a_night_that_also_makes_sense_as_one_day_gets_a_warning():
 )
 def test_other_timetables_without_a_start_line_are_taken_as_written(text):
     assert not parse(text).warnings
+
+
+def warnings_of(text):
+    return [each.message for each in parse_scenario(text, YARD).warnings]
+
+
+def test_a_gate_by_its_inner_end_gets_a_warning():
+    [warning] = warnings_of("gate gate.b")
+    assert "leads into the yard" in warning
+    assert "write gate.a" in warning
+    assert warnings_of("gate gate.a") == warnings_of("gate 52.b") == []
+
+
+def test_an_arrival_that_just_misses_the_start_gets_a_warning():
+    night = HEAD + "start 20:00\narrive 21:00 A: T\ndepart 05:00 D: T\narrive 19:50 B: T\n"
+    [warning] = warnings_of(night)
+    assert "write 19:50+1 if that is meant, or else 'start 19:00'" in warning
+    for mended in (
+        night.replace("19:50", "19:50+1"),
+        night.replace("20:00", "19:00"),
+        night + "arrive 15:00 C: T",  # traffic round the clock
+    ):
+        assert warnings_of(mended) == []

@@ -20,7 +20,7 @@ from tusp.formats.problems import shown
 from tusp.model.clock import HOUR
 from tusp.model.errors import InputError
 from tusp.model.scenario import Arrival, Closure, Departure, Keep, Scenario, Stand
-from tusp.model.yard import ENDS, Port, Yard
+from tusp.model.yard import ENDS, Port, Yard, other_end
 
 # Statements that use what others declare are read afterwards, in this order.
 _LATER = (("stand", "arrive"), ("depart", "keep", "close"))
@@ -96,7 +96,9 @@ class _ScenarioReader:
             "closures": tuple(self.closures),
             **self.settings,
         }
-        self.timeline.question_midnight(Scenario(**fields))
+        draft = Scenario(**fields)
+        self.timeline.question_midnight(draft)
+        self.timeline.question_start(draft)
         self.report.finish()
         return Scenario(**fields, warnings=tuple(self.report.warnings))
 
@@ -130,7 +132,14 @@ class _ScenarioReader:
 
     def _gate(self, line: Line, port: Node) -> None:
         self.declared.once(line, "the gate")
-        self.gate = self._port(line, port)
+        self.gate = gate = self._port(line, port)
+        opposite = Port(gate.part, other_end(gate.end))
+        if _is_outer(self.yard, opposite) and not _is_outer(self.yard, gate):
+            message = (
+                f"the {gate.end.upper()} end of {shown(gate.part)} leads into the yard; if trains "
+                f"come and go by its outer end, write {port.children[0]}.{opposite.end}"
+            )
+            self.report.warn(line.problem(message, port.children[0]))
 
     def _trains(self, line: Line, word: Token) -> None:
         if line.row:
@@ -216,12 +225,17 @@ class _ScenarioReader:
         )
 
 
+def _is_outer(yard: Yard, port: Port) -> bool:
+    neighbours = yard.by_name[port.part].side(port.end)
+    return all(yard.by_name[each.part].kind == "bumper" for each in neighbours)
+
+
 def _likely_gate(yard: Yard) -> Port:
     """Return an outer end of a track, for choice one without parking."""
     outer = [
         (part.park, end, Port(part.name, end))
         for part in yard.parts
         for end in ENDS
-        if part.is_track and all(yard.by_name[p.part].kind == "bumper" for p in part.side(end))
+        if part.is_track and _is_outer(yard, Port(part.name, end))
     ]
     return min(outer, key=lambda entry: entry[:2])[2] if outer else Port("TRACK", "a")

@@ -16,6 +16,8 @@ from tusp.model.scenario import Scenario
 AFTER_LAST_EVENT = 12 * HOUR  # where a scenario without an `end` line ends
 _NOON = 12 * HOUR
 _MORNING_TO_EVENING = 6 * HOUR
+_JUST_BEFORE_START = 3 * HOUR
+_LONG_LULL = 8 * HOUR
 
 
 class Written(NamedTuple):
@@ -100,6 +102,22 @@ class Timeline:
                 word,
             )
             (self._report.add if certain else self._report.warn)(found)
+
+    def question_start(self, scenario: Scenario) -> None:
+        """Warn of an arrival that just misses the start, and so comes a day late."""
+        cutoff = self.start + DAY - _JUST_BEFORE_START
+        before = [time for time in self._events if time < cutoff]
+        late = min((each.time for each in scenario.arrivals if each.time >= cutoff), default=None)
+        if late is None or not before or late - max(before) < _LONG_LULL:
+            return
+        line, word, moment = self._events[late]
+        if moment.seconds < self.start and max(self._events) < self.start + DAY:
+            message = (
+                f"{clock(moment.seconds)} is before the start, {clock(self.start)}, so it is read "
+                f"as the next day; write {clock(late)} if that is meant, or else "
+                f"'start {clock(moment.seconds // HOUR * HOUR)}'"
+            )
+            self._report.warn(line.problem(message, word))
 
     def _after_the_end(self, event: Written, time: int, end: int) -> None:
         message = f"{clock(time)} is after the scenario ends at {clock(end)}"
