@@ -5,6 +5,7 @@ import pytest
 from tests.command import call, tusp
 from tusp import __version__
 from tusp.cli import COMMANDS
+from tusp.solve import ALGORITHMS
 
 SMALL = ("sidings.yard", "sidings.scn")
 
@@ -21,6 +22,17 @@ def test_version_and_usage():
         done = call(*arguments)
         assert (done.returncode, done.stdout) == (2, "")
         assert "run" in done.stderr
+
+
+def test_a_mistyped_command_gets_the_nearest():
+    assert "there is no command 'chekc'; did you mean 'check'?" in call("chekc").stderr
+
+
+def test_help_keeps_paragraphs_apart_and_names_whole(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = call("run", "--help").stdout
+    assert "\n\nExit status: 0 solved" in shown
+    assert all(name in shown for name in ALGORITHMS)
 
 
 def test_a_defect_has_its_own_exit_status(monkeypatch):

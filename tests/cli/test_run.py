@@ -46,6 +46,11 @@ def test_json_is_all_that_is_printed_and_equals_the_file(here):
     assert json.loads(done.stdout)["status"] == "solved"
 
 
+def test_a_dash_for_the_output_prints_the_plan_file(here):
+    assert json.loads(call("run", "y.yard", "no.scn", "-o", "-").stdout)["status"] == "impossible"
+    assert not (here / "-").exists()
+
+
 def test_a_csv_plan_by_name_or_by_format(here):
     assert "Solved" in call("run", *SMALL, "-o", "plan.CSV").stdout
     printed = call("run", *SMALL, "--format", "csv").stdout
@@ -72,6 +77,7 @@ def test_a_proof_exits_3_with_its_reason_everywhere(here):
     assert "D2" in document["reason"]
     assert document["reason"] in done.stdout
     assert "night.html was not written" in done.stderr
+    assert done.stdout.endswith("Wrote plan.json.\n")
 
 
 def test_a_time_limit_exits_1_and_writes_no_empty_csv(here):
@@ -90,6 +96,10 @@ def test_a_time_limit_exits_1_and_writes_no_empty_csv(here):
         ("y.yard no.scn --html .", "is a folder"),
         ("y.yard no.scn -o ./no.scn", "is also an input"),
         ("y.yard no.scn -o same --html same", "is also another output"),
+        ("y.yard no.scn -o other.scn", "-o writes a .json or .csv plan"),
+        ("y.yard no.scn -o night.HTML", "--html writes the page"),
+        ("y.yard no.scn --html plan.json", "-o writes the plan"),
+        ("sidings.yard sidings.scn --timing route --algorithm cbsq", "cbsq with --timing step"),
         ("y.yard no.scn --format robust-rail", "route timing"),
         ("y.yard no.scn --format csv --json", "would both print"),
         ("y.yard no.scn --time-limit nan", "--time-limit"),

@@ -1,6 +1,7 @@
 """Which scenarios fit the thesis's model."""
 
 from collections import Counter
+from dataclasses import replace
 
 from tusp.model.errors import UnsupportedError
 from tusp.model.scenario import Scenario
@@ -36,7 +37,9 @@ def outside_model(yard: Yard, scenario: Scenario) -> str | None:
 
 def require_in_model(yard: Yard, scenario: Scenario, variant_name: str) -> None:
     if feature := outside_model(yard, scenario):
+        fits_steps = outside_model(yard, replace(scenario, timing="step")) is None
+        also = f", and so can {variant_name} with --timing step" if fits_steps else ""
         raise UnsupportedError(
             f"{variant_name} cannot plan this scenario: the thesis's model has no {feature}. "
-            "The algorithms auto and beam can."
+            f"The algorithms auto and beam can{also}."
         )

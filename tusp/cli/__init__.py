@@ -4,10 +4,11 @@ import argparse
 import io
 import os
 import sys
+import textwrap
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from tusp import __version__
 from tusp.model.errors import TuspError
@@ -31,7 +32,21 @@ COMMANDS = {
 }
 
 
+class _Help(argparse.HelpFormatter):
+    """Keeps paragraphs apart, and names such as `cbsq-matching` whole."""
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return textwrap.wrap(" ".join(text.split()), width, break_on_hyphens=False)
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        paragraphs = (self._split_lines(each, width - len(indent)) for each in text.split("\n\n"))
+        return textwrap.indent("\n\n".join(map("\n".join, paragraphs)), indent)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=_Help, **options)
+
     def error(self, message: str) -> NoReturn:
         raise TuspError(f"{message}\nSee `{self.prog} --help`.")
 
@@ -67,6 +82,8 @@ def _dispatch(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
     if name not in COMMANDS:
         overview = _overview()
+        if name and not name.startswith("-"):
+            overview.error(_not_a_command(name))
         overview.parse_args(arguments)
         overview.print_help(sys.stderr)
         return BAD_INPUT
@@ -75,6 +92,13 @@ def _dispatch(arguments: list[str]) -> int:
     command.add_arguments(parser)
     status: int = command.run(parser.parse_intermixed_args(arguments[1:]))
     return status
+
+
+def _not_a_command(word: str) -> str:
+    from tusp.formats.problems import did_you_mean, one_of, shown
+
+    hint = did_you_mean(word, COMMANDS) or f"; begin with {one_of(COMMANDS)}"
+    return f"there is no command {shown(word)}{hint}"
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -65,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="record every run in this CSV file, or resume it")
     plot = parser.add_mutually_exclusive_group().add_argument
     plot("--plot", metavar="FILE", help=f"a .png, .svg or .pdf file (default: {DEFAULT_PLOT})")
-    plot("--no-plot", action="store_true")
+    plot("--no-plot", action="store_true", help="only the table")
     options.add_worker_arguments(parser)
     add_traffic_arguments(parser, TIMING)
     parser.set_defaults(timing=TIMING)

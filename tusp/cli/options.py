@@ -13,7 +13,7 @@ def seconds(text: str) -> float:
     """A number of seconds, zero or more."""
     value = number(text)
     if not 0 <= value <= MAX_SECONDS:
-        raise argparse.ArgumentTypeError(f"{text!r} is not 0 to {MAX_SECONDS:,} seconds")
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to {MAX_SECONDS:,}")
     return value
 
 

@@ -14,10 +14,11 @@ from tusp.formats.files import write_atomically
 from tusp.model.errors import Problem, TuspError
 from tusp.model.result import Result
 from tusp.model.scenario import Scenario
+from tusp.model.wording import listed
 from tusp.model.yard import Yard
 from tusp.report.progress import search_progress
 from tusp.report.summary import outcome, show_result
-from tusp.report.terminal import tell
+from tusp.report.terminal import say, tell
 from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, solve
 
 EXIT_STATUS = {"solved": SUCCESS, "unknown": FAILURE, "impossible": IMPOSSIBLE}
@@ -68,11 +69,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.output == "-":
+        args.output, args.format = None, args.format or "tusp"
     if args.json and args.format == "csv" and args.output is None:
         raise TuspError("--json and --format csv would both print; add -o FILE for the CSV")
     yard, scenario, _ = read_inputs(args.yard, args.scenario, timing=args.timing)
     assert scenario is not None
     require_outputs((args.output, args.html), (args.yard, args.scenario))
+    _require_fitting_names(args)
     if args.format == "robust-rail":
         from tusp.formats.robust_rail import require_exportable
 
@@ -94,24 +98,35 @@ def run(args: argparse.Namespace) -> int:
     return INTERRUPTED if result.interrupted else EXIT_STATUS[result.status]
 
 
+def _require_fitting_names(args: argparse.Namespace) -> None:
+    """A name that belongs to another kind of file is a slip, and could cost the user that file."""
+    if (args.output or "").lower().endswith((".yard", ".scn", ".html", ".svg")):
+        raise TuspError(f"{args.output}: -o writes a .json or .csv plan; --html writes the page")
+    if (args.html or "").lower().endswith((".yard", ".scn", ".json", ".csv", ".svg")):
+        raise TuspError(f"{args.html}: --html writes an .html page; -o writes the plan")
+
+
 def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: Result) -> None:
     """Write the files and print the answer. Failing at one does not lose the other."""
     form = args.format or ("csv" if (args.output or "").lower().endswith(".csv") else "tusp")
     prints_file = args.json or (args.format is not None and args.output is None)
-    text = None
+    text, written = None, []
     try:
         if prints_file or args.output is not None:
             text = _plan_text(form, yard, scenario, result)
         if args.output is not None:
             # Having found nothing, an interrupted run leaves an earlier plan file alone.
-            _save(args.output, None if result.interrupted and result.plan is None else text)
+            spared = result.interrupted and result.plan is None
+            written += _save(args.output, None if spared else text)
         if args.html is not None:
-            _save(args.html, _page(yard, scenario, result))
+            written += _save(args.html, _page(yard, scenario, result))
     finally:
         if prints_file:
             _print_file(plan_json(result) if args.json and form == "csv" else text, result)
         else:
             show_result(yard, scenario, result)
+            if written:
+                say(f"Wrote {listed(written)}.")
 
 
 def _plan_text(form: str, yard: Yard, scenario: Scenario, result: Result) -> str | None:
@@ -136,11 +151,13 @@ def _page(yard: Yard, scenario: Scenario, result: Result) -> str | None:
     return None if result.plan is None else page_html(yard, scenario, result.plan)
 
 
-def _save(path: str, text: str | None) -> None:
+def _save(path: str, text: str | None) -> list[str]:
+    """Return the path if it was written."""
     if text is None:
         tell(f"There is no plan, so {path} was not written.")
-    else:
-        write_atomically(path, text)
+        return []
+    write_atomically(path, text)
+    return [path]
 
 
 def _print_file(text: str | None, result: Result) -> None:
