@@ -77,6 +77,8 @@ def test_a_proof_exits_3_with_its_reason_everywhere(here):
     assert "D2" in document["reason"]
     assert document["reason"] in done.stdout
     assert "night.html was not written" in done.stderr
+    checked = call("check", "y.yard", "no.scn", "plan.json")
+    assert (checked.returncode, "holds no plan" in checked.stdout) == (1, True)
     assert done.stdout.endswith("Wrote plan.json.\n")
 
 

@@ -1,6 +1,6 @@
 """Validate a yard, a scenario for it, or a plan for both.
 
-Exit status: 0 valid, 1 the plan breaks a rule, 2 bad input.
+Exit status: 0 valid, 1 the plan breaks a rule or the file holds none, 2 bad input.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import argparse
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS
 from tusp.cli.inputs import read_inputs
+from tusp.model.errors import NoPlanError
 from tusp.report.summary import describe_cost, describe_scenario, describe_yard
 from tusp.report.terminal import say
 
@@ -19,7 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan)
+    try:
+        yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan)
+    except NoPlanError as error:
+        say(str(error))
+        return FAILURE
     say(f"{args.yard} is a valid yard: {describe_yard(yard)}.")
     if scenario is None:
         return SUCCESS

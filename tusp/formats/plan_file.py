@@ -8,7 +8,7 @@ from typing import Any, get_args
 from tusp.formats import limits
 from tusp.formats.json_source import JsonPath, JsonSource
 from tusp.formats.problems import did_you_mean, one_of, shown
-from tusp.model.errors import InputError, Problem
+from tusp.model.errors import InputError, NoPlanError, Problem
 from tusp.model.plan import Action, Plan
 from tusp.model.result import Result, Status
 from tusp.model.scenario import Timing
@@ -90,7 +90,8 @@ def read_plan_document(document: dict[str, Any], source: JsonSource) -> Plan:
     if (version := top.whole("version")) != VERSION:
         raise top.fault("version", f"is {version}, and this tusp reads only version {VERSION}")
     if (status := top.choice("status", get_args(Status))) != "solved":
-        raise top.fault("status", f"is '{status}', so the file holds no plan")
+        cause = f"is '{status}', so the file holds no plan"
+        raise NoPlanError(top.fault("status", cause).problems)
     timing = top.choice("timing", get_args(Timing))
     entries = top.get("actions")
     if not isinstance(entries, list):

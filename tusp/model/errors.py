@@ -39,5 +39,9 @@ class InputError(TuspError):
         return "\n".join(map(str, self.problems))
 
 
+class NoPlanError(InputError):
+    """A sound plan file from a run that found no plan."""
+
+
 class UnsupportedError(TuspError):
     """The input is sound, but outside the chosen algorithm's model or past one of its limits."""
