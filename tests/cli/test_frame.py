@@ -28,6 +28,12 @@ def test_a_mistyped_command_gets_the_nearest():
     assert "there is no command 'chekc'; did you mean 'check'?" in call("chekc").stderr
 
 
+def test_acronyms_may_be_typed_in_capitals():
+    assert "Solved by cbsq " in call("run", *SMALL, "--algorithm", "CBSQ").stdout
+    upper, lower = (call("generate", SMALL[0], "--order", each) for each in ("LIFO", "lifo"))
+    assert (upper.returncode, upper.stdout) == (0, lower.stdout)
+
+
 def test_help_keeps_paragraphs_apart_and_names_whole(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     shown = call("run", "--help").stdout

@@ -156,6 +156,7 @@ def test_a_scheduler_that_does_not_answer_is_explained():
         ("--plots own.py", "cannot make this folder"),
         ("sidings.yard sidings.scn --order fifo", "--order does not apply"),
         ("sidings.yard sidings.scn --units 9", "no scenario of those sizes"),
+        (".", "name the yard first"),
         ("sidings.yard lost", "no such file"),
         ("--sidings --algorithms beam", "--algorithms does not apply"),
     ],

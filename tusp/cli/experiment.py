@@ -115,6 +115,8 @@ def _run_parts(args: argparse.Namespace, parts: list[_Part], results: Results) -
 
 def _parts(args: argparse.Namespace) -> tuple[list[_Part], int]:
     """Return what to run, and how many files of a folder could not be read."""
+    if args.yard and Path(args.yard).is_dir():
+        raise TuspError(f"{args.yard} is a folder; name the yard first, and then the scenarios")
     yard, _, _ = read_inputs(args.yard or thesis.YARD)
     algorithms = _algorithms(args.algorithms)
     limit, each, unreadable = _time_limit(args), args.instances or thesis.INSTANCES, 0

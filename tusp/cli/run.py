@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search = parser.add_argument_group("search")
     search.add_argument(
         "--algorithm",
+        type=str.lower,
         choices=ALGORITHMS,
         default="auto",
         metavar="NAME",

@@ -28,7 +28,12 @@ def add_traffic_arguments(parser: argparse.ArgumentParser, timing: Timing = "ste
     names = ", ".join(kind.name for kind in FLEET)
     add("--mix", metavar="TYPE=WEIGHT,...", help=f"unit types (default: those of {names} that fit)")
     add("--fleet", metavar="SCENARIO", help="take the types, and their shares, from this scenario")
-    add("--order", choices=("fifo", "lifo", "random"), help="of departures (default: random)")
+    add(
+        "--order",
+        type=str.lower,
+        choices=("fifo", "lifo", "random"),
+        help="of departures (default: random)",
+    )
     add(
         "--traffic",
         choices=("night", "mixed"),
