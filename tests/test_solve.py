@@ -116,6 +116,16 @@ def test_improving_keeps_the_cheaper_plan_and_the_time_of_the_first(searches, be
     assert (given.seconds + given.improve_seconds, given.threads, given.seed) == (10, 3, 7)
 
 
+def test_auto_improves_on_a_plan_from_cbsqd_with_the_real_beam():
+    scenario = generate(BINCKHORST, Traffic(6), 3)
+    first = solve(BINCKHORST, scenario)
+    better = solve(BINCKHORST, scenario, improve=2, threads=1)
+    assert (first.stats["tried"], better.stats["tried"]) == (["cbsqd"], ["cbsqd", "beam"])
+    assert "rejected" not in better.stats
+    assert check(BINCKHORST, scenario, better.plan).valid
+    assert better.stats["lower_bound"] <= better.plan.cost.steps <= first.plan.cost.steps
+
+
 def test_ctrl_c_while_improving_keeps_the_plan(searches):
     searches(cbsqd=plan_with(3), beam=KeyboardInterrupt())
     result = solve(YARD, SCENARIO, improve=10)
