@@ -3,11 +3,13 @@
 import csv
 import random
 from dataclasses import replace
+from itertools import pairwise, product
 
 import pytest
 
 from tests.planted import FEATURES, planted
 from tests.shared_data import SHARED, needs_shared, suite, yard_of
+from tusp.check.checker import check
 from tusp.check.proofs import prove_impossible, travel
 from tusp.exact.search import search
 from tusp.formats import read_scenario, read_yard
@@ -100,3 +102,18 @@ def test_the_public_scenarios():
     assert [size for size, _ in by_size] == ["10t", "10t", "30t", "48t"]
     for size, reason in by_size:
         assert ("longer than 906a" if size != "30t" else "one train at a time") in reason
+
+
+@both_timings
+def test_no_proof_fires_when_a_facilitys_tracks_are_closed_whenever_the_plan_allows(timing):
+    tight = 0
+    for seed in range(40):
+        yard, scenario, plan = planted(seed, timing, units=3, tracks=3, slack=0)
+        moments = sorted({time for action in plan.actions for time in (action.start, action.end)})
+        used = {action.track for action in plan.actions if action.kind == "service"}
+        for track, period in product(sorted(used), pairwise(moments)):
+            closed = replace(scenario, closures=(*scenario.closures, Closure(track, *period)))
+            if check(yard, closed, plan).valid:
+                scenario, tight = closed, tight + 1
+        assert prove_impossible(yard, scenario) is None, seed
+    assert tight > 50
