@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels import journal
 from tusp.beam.compile_problem import Compiled
+from tusp.beam.kernels import journal
 from tusp.beam.kernels.problem import Records
 from tusp.beam.kernels.replay import new_replayer, replay
 from tusp.model.plan import Action, Plan

@@ -24,7 +24,7 @@ Happening = Arrival | Departure | Closure
 
 LOOKAHEAD_UNITS = 48  # arriving units that take part in the matching before they arrive
 LEAST_LOOKAHEAD_EVENTS = 48
-CLOSURE_DELAY = 600  # a closure's event waits for departures that left the track before it
+CLOSURE_DELAY = 1800  # a closure's event waits for departures that left the track before it
 BUSY_MOVES = 1.3  # typical moves for which an event keeps the yard busy
 
 
@@ -72,7 +72,7 @@ def event_records(
         part = parts[each.gate.part]
         throat, lead = throat_of(each.gate)
         if isinstance(each, Arrival):
-            # Under step timing a train may land on a parking track in the step that another arrives.
+            # Under step timing a train may land on a parking track as another arrives there.
             early = -scenario.step if layout.stepwise and layout.tracks[track].park else 0
             rows.append(
                 (kind, time, part, track, end ^ 1, unit, len(each.units), 0, time - early, throat)

@@ -33,7 +33,7 @@ from tusp.model.yard import ENDS, Yard
 
 MOST_TASKS = 62
 MOST_TASK_SETS = 4096
-MOST_WAYS = 40_000_000
+MOST_WAYS = 20_000_000
 LATEST_TIME = NEVER // 4
 
 
@@ -94,6 +94,8 @@ def compile_problem(yard: Yard, scenario: Scenario) -> Compiled:
         np.flatnonzero(events["kind"] == CLOSURE).astype(np.int32),
         np.array(throats, np.int32),
         _ways(network, services, goals, targets),
+        _last_chances(layout, scenario, tasks, slots["due"]),
+        layout.traffic,
         *links,
     )
     return Compiled(problem, yard, scenario, layout, units, tasks, happenings)
@@ -156,7 +158,11 @@ def _services(layout: Layout, scenario: Scenario, units: list[Unit], tasks: list
                 raise too_many
     task_sets = np.array(sorted(sets), np.int64)
     without = np.searchsorted(task_sets, task_sets[:, None] & ~(1 << np.arange(len(tasks))))
-    return Services(*layout.offers(tasks, scenario), seconds, task_sets, without.astype(np.int32))
+    offers, periods = layout.offers(tasks, scenario)
+    room = np.zeros(len(tasks), np.int64)
+    for track, task in set(offers[["track", "task"]].tolist()):
+        room[task] += layout.tracks[track].length
+    return Services(offers, periods, seconds, room, task_sets, without.astype(np.int32))
 
 
 def _network(
@@ -223,6 +229,20 @@ def _slots(
     for kind in surplus.elements():
         add([kind], len(happenings), (ANY_PARKING, STAYS), False, NONE)
     return np.array(rows, SLOT), list(targets)
+
+
+def _last_chances(
+    layout: Layout, scenario: Scenario, tasks: list[str], due: NDArray[np.int32]
+) -> NDArray[np.int32]:
+    """Return for each slot and task when the last facility closes, if that is before it is due."""
+    table = np.full((len(due), len(tasks)), scenario.start, np.int32)
+    for facility in layout.yard.facilities:
+        columns = [number for number, task in enumerate(tasks) if task in facility.tasks]
+        for opens, closes in facility.open_periods(scenario.end):
+            closing = np.where(due <= closes, NEVER, closes)[:, None]
+            later = np.maximum(table[:, columns], closing)
+            table[:, columns] = np.where(due[:, None] > opens, later, table[:, columns])
+    return table[:, : len(tasks) * bool((table < NEVER).any())].copy()
 
 
 def _ways(

@@ -1,12 +1,13 @@
 """The yard's share of the beam's arrays: headings, tracks, facilities and ways between tracks."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import HEADING, LINK, NONE, OFFER, TRACK, Records
+from tusp.beam.kernels.problem import HEADING, LINK, NONE, OFFER, TRACK, TRAFFIC_SCALE, Records
 from tusp.model.scenario import Scenario
 from tusp.model.yard import ENDS, Port, Yard
 from tusp.network.graph import WIRED, build_graph
@@ -42,7 +43,11 @@ class Layout:
         headings["part"], headings["track"] = graph.part_of, track_of[graph.part_of]
         headings["seconds"] = scenario.step if self.stepwise else graph.seconds[graph.part_of]
         headings["wired"] = graph.flags[graph.part_of] & WIRED != 0
-        self._rows, self._edges = headings.tolist(), graph.edge_target.tolist()
+        self._rows = headings[list(HEADING.names or ())[:6]].tolist()
+        self._edges = graph.edge_target.tolist()
+        gates = {a.gate for a in scenario.arrivals} | {d.gate for d in scenario.departures}
+        self.traffic = self._traffic(gates)
+        headings["traffic"] = self.traffic[graph.part_of] / TRAFFIC_SCALE
 
     def inward(self, gate: Port) -> int:
         """Return the heading of a train that has come in by a gate."""
@@ -64,18 +69,38 @@ class Layout:
             seconds += more
         return parts, seconds + self.yard.track_pace
 
+    def _tree(self, gate: Port) -> dict[int, int]:
+        """Return the heading before each on a way of fewest steps from a gate, nearest first."""
+        before, reached = {self.inward(gate): NONE}, [self.inward(gate)]
+        for heading in reached:
+            first, end, _, track, _, _ = self._rows[heading]
+            turned = [heading ^ 1] if track != NONE and self.tracks[track].reverse else []
+            for following in self._edges[first:end] + turned:
+                if following not in before:
+                    before[following] = heading
+                    reached.append(following)
+        return before
+
     def steps_to(self, gate: Port, tracks: set[str]) -> int:
         """Return the fewest steps from a gate to one of some tracks, or 0 if there is no way."""
-        reached, seen = [(self.inward(gate), 0)], {self.inward(gate)}
-        for heading, steps in reached:
-            first, end, _, track, _, _ = self._rows[heading]
-            if track != NONE and self.tracks[track].name in tracks:
-                return steps
-            turned = [heading ^ 1] if track != NONE and self.tracks[track].reverse else []
-            fresh = [each for each in self._edges[first:end] + turned if each not in seen]
-            seen.update(fresh)
-            reached += [(each, steps + 1) for each in fresh]
+        steps = {NONE: -1}
+        for heading, before in self._tree(gate).items():
+            steps[heading] = steps[before] + 1
+            if self.yard.parts[self._rows[heading][2]].name in tracks:
+                return steps[heading]
         return 0
+
+    def _traffic(self, gates: set[Port]) -> NDArray[np.int32]:
+        """Weigh each part by how many tracks are reached over it."""
+        weights = np.full(len(self.yard.parts), 0.25)
+        for gate in sorted(gates):
+            tree, beyond = self._tree(gate), Counter[int]()
+            firsts = {self._rows[heading][3]: heading for heading in reversed(tree)}
+            for heading, before in reversed(tree.items()):
+                _, _, part, track, _, _ = self._rows[heading]
+                weights[part] += beyond[heading] ** 2
+                beyond[before] += beyond[heading] + (track != NONE and firsts[track] == heading)
+        return np.asarray(weights * TRAFFIC_SCALE / weights.sum(), np.int32)
 
     def _leads_on(self, heading: int) -> bool:
         return bool(self._rows[heading][0] < self._rows[heading][1])
@@ -125,8 +150,38 @@ class Layout:
         links = [(track, *via) for track, each in vias.items() for via in each.items()]
         return Reach(depth, facing, seconds, np.array(links, LINK))
 
+    def _fans(self) -> list[int]:
+        """Return for each heading a bit for every parking track's heading straight ahead of it."""
+        fans, opened = [0] * len(self._rows), set[int]()
+        stack = list(range(len(self._rows)))
+        while stack:
+            first, end, *_ = self._rows[stack[-1]]
+            ahead = self._edges[first:end]
+            parks = [(t := self._rows[each][3]) != NONE and self.tracks[t].park for each in ahead]
+            if stack[-1] not in opened:
+                opened.add(stack[-1])
+                stack += [
+                    h for h, ends in zip(ahead, parks, strict=True) if not (ends or h in opened)
+                ]
+                continue
+            heading = stack.pop()
+            for each, ends in zip(ahead, parks, strict=True):
+                fans[heading] |= 1 << each if ends else fans[each]
+        return fans
+
+    def _hubs(self) -> list[float]:
+        """Rate each track by how many others it serves, and has few rivals for, as a headshunt."""
+        fans, hubs = self._fans(), [0.0] * len(self.tracks)
+        for number, part in enumerate(self.track_parts):
+            for fan in fans[2 * part : 2 * part + 2]:
+                if fan and self.tracks[number].park and self.tracks[number].reverse:
+                    rivals = max(fans[(fan.bit_length() - 1) ^ 1].bit_count(), 1)
+                    share = 2 * (fan.bit_count() / rivals - 1.5) / len(self.tracks)
+                    hubs[number] = min(max(hubs[number], share), 1.0)
+        return hubs
+
     def track_records(self, tasks: list[str], entry: Reach, leave: Reach) -> Records:
-        offered = [0] * len(self.tracks)
+        hubs, offered = self._hubs(), [0] * len(self.tracks)
         for facility in self.yard.facilities:
             bits = sum(1 << bit for bit, task in enumerate(tasks) if task in facility.tasks)
             for name in self.number.keys() & facility.tracks:
@@ -140,6 +195,7 @@ class Layout:
                 offered[number],
                 entry.depth.get(number, NONE),
                 leave.depth.get(number, NONE),
+                hubs[number],
                 entry.facing.get(number, 0)
                 != leave.facing.get(number, entry.facing.get(number, 0)),
             )

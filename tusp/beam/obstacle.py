@@ -19,10 +19,13 @@ def name_event(compiled: Compiled, layer: int) -> str:
     return f"{kind} {event.name} ({types}) at {clock(event.time)} on {event.gate.part}"
 
 
-def describe_obstacle(compiled: Compiled, furthest: Path) -> str:
+def describe_obstacle(compiled: Compiled, furthest: Path, is_stuck: bool) -> str:
     trains = [not isinstance(each, Closure) for each in compiled.happenings]
-    done = f"The search got through {sum(trains[: furthest.layer])} of {sum(trains)} arrivals and departures"
+    passed = sum(trains[: furthest.layer])
+    done = f"The search got through {passed} of {sum(trains)} arrivals and departures"
     event = name_event(compiled, furthest.layer)
+    if not is_stuck:
+        return f"{done} before it was stopped."
     if furthest.layer >= len(trains):
         return f"{done}, but could not have every remaining unit serviced and in place by {event}."
     stopper = compiled.happenings[furthest.layer]

@@ -27,6 +27,7 @@ EXHAUSTED = 8  # trials that had nothing left to try, after which a strategy is 
 TRY_HOLDING = 20_000
 ACCEPT_HOLDING = 200_000
 MOST_EVENTS_COUNTED = 40
+SHORTENING_TRIALS = 40
 
 
 def is_compiled() -> bool:
@@ -58,6 +59,7 @@ def search(
     interrupted = False
     try:
         run.find()
+        run.shorten_holds()
         run.improve()
     except KeyboardInterrupt:
         interrupted = True
@@ -86,6 +88,7 @@ class _Run:
         gates = problem.events["track"][problem.events["kind"] == ARRIVAL]
         parks = problem.network.tracks["park"][gates]
         self.can_hold = compiled.scenario.timing == "route" and not parks.all()
+        self.events = min(len(compiled.happenings) + 1, MOST_EVENTS_COUNTED)
         self.lower_bound = int(problem.events["moves_to_come"][0])
         self.best: Path | None = None
         self.found_after = 0.0
@@ -94,10 +97,9 @@ class _Run:
         """Search until there is a plan. One with a held arrival is only a last resort."""
         pipeline, turns = self.pipeline, count()
         pipeline.deadline = self.began + self.limits.seconds
-        events = min(len(self.compiled.happenings), MOST_EVENTS_COUNTED)
 
         def is_hopeless(states_for_each_event: int) -> bool:
-            stalled = self.prompt.states_since_progress >= events * states_for_each_event
+            stalled = self.prompt.states_since_progress >= self.events * states_for_each_event
             return stalled or self.prompt.exhausted >= EXHAUSTED
 
         def choose() -> Strategy:
@@ -113,6 +115,18 @@ class _Run:
             if (self.holding if self.can_hold else self.prompt).exhausted >= EXHAUSTED:
                 break
         pipeline.drop_the_rest()
+
+    def shorten_holds(self) -> None:
+        """A search that may hold arrivals also holds some for no need; take that back."""
+        if self.best is not None and self.best.cost[0]:
+            strategy = Improvement(
+                self.problem, self.best, f"{self.limits.seed} sooner", self.widest
+            )
+            work = self.pipeline.states + self.events * TRY_HOLDING
+            for _ in range(SHORTENING_TRIALS):
+                if self._may_go_on() and self.best.cost[0] and self.pipeline.states < work:
+                    self._keep(self.pipeline.next_outcome(lambda: strategy).path)
+            self.pipeline.drop_the_rest()
         self.found_after = time.perf_counter() - self.began
 
     def improve(self) -> None:
@@ -159,7 +173,7 @@ class _Run:
             "lower_bound": self.lower_bound,
         }
         if self.best is None:
-            reason = describe_obstacle(self.compiled, self._furthest())
+            reason = describe_obstacle(self.compiled, self._furthest(), self.prompt.is_stuck)
             return Result("unknown", "beam", timing, None, reason, stats, interrupted)
         plan = plan_of(self.compiled, self.best.steps, self.best.matching)
         return Result("solved", "beam", timing, plan, "", stats, interrupted)

@@ -2,124 +2,140 @@
 
 import math
 import random
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tusp.beam.kernels.problem import DEPARTURE, NEVER, Problem
+from tusp.beam.kernels.state import LONGEST_CONVOY
 from tusp.beam.trial import Outcome, Path, Trial
-from tusp.beam.weights import Breadth, Weights
+from tusp.beam.weights import Breadth, Weights, blend
 
-T = dict(
-    spread=0.4,
-    growth=0.5,
-    base=2.0,
-    fresh=0.25,
-    blame=0.3,
-    fade=0.95,
-    elite=6,
-    pull=0.7,
-    noise=0.5,
-    pat=0.5,
-    ret=1,
-)
+LEAST_MEMORY = 64  # events over which a choice is taken to matter
+REPAIRS = 3  # quick trials that go back only a few events, each time the search gets further
+LEADS = 6  # paths that are kept to go back into
+AFRESH = 0.25  # the share of trials that go all the way back
+MISSES = 6
+CALM_FAILURES = 6  # after these, trials may couple units in passing, and a few are bold
+BOLD = 0.15  # the share of those whose weights are shaken three times as hard
+SPREAD = 0.4  # of the logarithm of a weight
+HERITAGE = 0.7  # how much of a lead's deviation its successors keep
+BLAME = 0.3  # added to the slots of a departure that fails
+FORGIVENESS = np.float32(0.95)
+HASTES = (0.0, 0.5, 1.0, 1.0)
 
-LEAST_MEMORY = 64  # events over which a choice is taken to matter, at the least
-
-
-@dataclass(frozen=True)
-class Lead:
-    """A path worth going back into, and the weights that found it."""
-
-    path: Path
-    weights: Weights
+# A path worth going back into, and the trial that found it.
+Lead = tuple[Path, Trial | None]
 
 
 class Strategy:
     """Restarts the beam ever wider, from points of the best paths, with its weights shaken."""
 
     def __init__(self, problem: Problem, start: Path, seed: str, widest: int, may_hold: bool):
-        self.problem, self.start, self.widest, self.may_hold = problem, start, widest, may_hold
+        self.problem, self.widest, self.may_hold = problem, widest, may_hold
         self.random = random.Random(seed)
-        self.usual = Weights()
-        self.leads = [Lead(start, self.usual)]
+        self.furthest = start
+        self.is_stuck = False  # some trial ran out of states, rather than of time
+        self.leads: list[Lead] = []
         self.blame = np.ones(len(problem.slots), np.float32)
         self.memory = max(LEAST_MEMORY, 3 * int(problem.events["crowd"].max()))
         self.ceiling = NEVER, NEVER
         self.obstacle = 0  # the layer at which the present run of failures began
-        self.failures = 0
-        self.resume = False  # the furthest path has not failed yet
+        self.failures = 0  # in that run, repairs aside
+        self.repairs = 0  # tried on the furthest path
         self.states_since_progress = 0
-        self.trials = 0
         self.exhausted = 0  # trials in a row that ran out of states to try, not out of width
 
-    @property
-    def furthest(self) -> Path:
-        return self.leads[0].path
-
     def propose(self) -> Trial:
-        rng, first = self.random, self.trials == 0
-        self.trials += 1
-        lead = self.leads[int(len(self.leads) * rng.random() ** 2)]
+        if self.repairs < REPAIRS:
+            return self._repair()
+        rng = self.random
+        self.failures += 1
+        leads = self.leads or [(self.furthest, None)]
+        path, parent = leads[int(len(leads) * rng.random() ** 2)]
         # A long timetable is only ever taken back so far, unless that keeps failing.
-        earliest = max(0, lead.path.layer - self.memory * (1 + self.failures // 50))
-        if self.resume:
-            lead, layer, self.resume = self.leads[0], self.furthest.layer - 2, False
-        elif rng.random() < T["fresh"]:
-            layer = earliest
-        else:
-            layer = lead.path.layer - round((lead.path.layer - earliest) ** rng.uniform(0.3, 1.0))
-        width = T["base"] * (1 + self.failures) ** T["growth"] * 1.004 ** min(self.failures, 2000)
-        width = min(round(width * (1 if first else 2 ** rng.uniform(-1, 1))), self.widest)
-        breadth = Breadth(
-            width=width,
-            patience=1 + int(T["pat"] * rng.uniform(0, 2) * math.log2(width)),
-            origins=12 + width // 2,
-            stops=24 + width // 2,
-            tolerance=0.5 if self.failures < 8 else rng.choice((-1.0, 0.5)),
+        most = min(path.layer, self.memory * (1 + self.failures // 50))
+        afresh = rng.random() < AFRESH or self.failures <= 2
+        back = most if afresh else round(most ** rng.uniform(0.3, 1.0))
+        haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(HASTES)
+        width = 2 * math.sqrt(1 + self.failures) * 1.004 ** min(self.failures, 2000)
+        breadth = self._breadth(width * 2 ** rng.uniform(-1, 1))._replace(
+            tolerance=rng.choice((-1.0, 0.5)),
+            misses=MISSES,
+            convoy=LONGEST_CONVOY if haste and self.failures > CALM_FAILURES else 1,
+        )
+        weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory
+        return Trial(path, path.layer - back, breadth, weights, self.blame.copy(), haste, until)
+
+    def _repair(self) -> Trial:
+        """Go back a few events into the furthest path. At the outset, this is the first trial."""
+        outset = self.furthest.layer == 0 and self.repairs == 0
+        layer = max(0, self.furthest.layer - 4 * 2**self.repairs)
+        self.repairs += 1
+        haste = self.random.choice(HASTES) if self.failures else 0.0
+        weights = Weights() if outset else self._shaken(haste, None)
+        breadth = self._breadth(1 + self.repairs + math.sqrt(self.failures))
+        return Trial(self.furthest, layer, breadth, weights, self.blame.copy(), haste)
+
+    def _breadth(self, width: float) -> Breadth:
+        rng, kept = self.random, min(round(width), self.widest)
+        return Breadth(
+            width=kept,
+            patience=1 + int(rng.random() * math.log2(width)),
+            origins=12 + kept // 2,
+            stops=24 + kept // 2,
+            stride=2 ** rng.uniform(1.1, 2.5),
             seed=rng.getrandbits(62),
             may_hold=self.may_hold,
             ceiling_held=self.ceiling[0],
             ceiling_cost=self.ceiling[1],
         )
-        weights = self.usual if first else self._shaken(lead.weights)
-        until = self.furthest.layer + 2 * self.memory if self.failures else NEVER
-        return Trial(lead.path, layer, breadth, weights, self.blame.copy(), until)
 
-    def _shaken(self, weights: Weights) -> Weights:
-        """Return weights near those given, drawn back towards the usual ones."""
+    def _shaken(self, haste: float, parent: Trial | None) -> Weights:
+        """Return weights near the usual ones for a haste, leaning the way a parent's did."""
+        rng, usual = self.random, blend(haste)
+        boldness = 3 if self.failures > CALM_FAILURES and rng.random() < BOLD else 1
+        own, base = (parent.weights, blend(parent.haste)) if parent else (usual, usual)
         shaken = Weights._make(
-            usual * (own / usual) ** T["pull"] * math.exp(self.random.gauss(0, T["spread"]))
-            if usual
-            else 0
-            for own, usual in zip(weights, self.usual, strict=True)
+            weight and weight * (was / of) ** HERITAGE * rng.lognormvariate(0, boldness * SPREAD)
+            for weight, was, of in zip(usual, own, base, strict=True)
         )
-        noise = T["noise"] * self.random.expovariate(1)
-        return shaken._replace(eager=min(shaken.eager, 1), soft=min(shaken.soft, 1), noise=noise)
+        return shaken._replace(
+            eager=min(shaken.eager, 1),
+            soft=min(shaken.soft, 1),
+            noise=boldness**2 * rng.expovariate(2),
+            whim=boldness**2 * rng.expovariate(7),
+        )
 
     def learn(self, trial: Trial, outcome: Outcome) -> None:
         path = outcome.path
-        self.failures += 1
         self.states_since_progress += outcome.states
+        self.is_stuck |= not outcome.cut_short
+        if path.layer > self.furthest.layer:
+            self.furthest, self.repairs = path, 0
         if path.layer > self.obstacle + self.memory:
-            self.obstacle, self.failures = path.layer, min(self.failures, 1) - outcome.cut_short
-            self.states_since_progress = 0
-            self.leads = [lead for lead in self.leads if lead.path.layer > path.layer]
-        self.resume |= outcome.cut_short and path.layer > max(
-            self.furthest.layer if self.leads else 0, 2
-        )
+            self.obstacle, self.failures, self.states_since_progress = path.layer, 0, 0
+            self.leads = []
         if trial.layer == 0:
             self.exhausted = self.exhausted + 1 if outcome.exhaustive else 0
-        event = self.problem.events[path.layer]
-        self.blame = 1 + (self.blame - 1) * np.float32(T["fade"])
-        if event["kind"] == DEPARTURE and not outcome.cut_short:
-            self.blame[event["first"] : event["first"] + event["size"]] += T["blame"]
-        # A path takes the place of the one it grew from, so that the leads stay unlike each other.
-        if trial.layer and path.layer < trial.origin.layer:
-            return
-        kept = [lead for lead in self.leads if not (trial.layer and lead.path is trial.origin)]
-        ranked = sorted([Lead(path, trial.weights), *kept], key=lambda lead: -lead.path.layer)
-        self.leads = ranked[: T["elite"]]
+        self.blame = 1 + (self.blame - 1) * FORGIVENESS
+        for layer in path.missed if outcome.cut_short else (*path.missed, path.reach):
+            event = self.problem.events[layer]
+            if event["kind"] == DEPARTURE:
+                self.blame[event["first"] : event["first"] + event["size"]] += BLAME
+        if trial.breadth.misses:
+            self._rank(path, trial)
+
+    def _rank(self, path: Path, trial: Trial) -> None:
+        """Let a path take the place of the one it grew from, so that the leads stay unalike."""
+        others = [lead for lead in self.leads if not (trial.layer and lead[0] is trial.origin)]
+        if len(others) == len(self.leads) or _flaws(path) <= _flaws(trial.origin):
+            leads: list[Lead] = [(path, trial), *others]
+            self.leads = sorted(leads, key=lambda lead: _flaws(lead[0]))[:LEADS]
+
+
+def _flaws(path: Path) -> float:
+    """Return about how many departures a path fails, up to a constant."""
+    return len(path.missed) + 0.7 * path.undone - 0.3 * path.reach - 0.05 * path.layer
 
 
 class Improvement(Strategy):
@@ -127,25 +143,23 @@ class Improvement(Strategy):
 
     def __init__(self, problem: Problem, best: Path, seed: str, widest: int) -> None:
         super().__init__(problem, best, seed, widest, may_hold=best.cost[0] > 0)
-        self.best = Lead(best, self.usual)
+        self.best: Lead = best, None
 
     def propose(self) -> Trial:
-        rng = self.random
-        self.ceiling = self.best.path.cost[0], self.best.path.cost[1] + 2
-        self.failures = self.trials
-        trial = super().propose()
-        weights = trial.weights
-        if rng.random() < 0.7:
-            weights = self._shaken(self.best.weights)
-            layer = int(self.best.path.layer * max(0.0, rng.uniform(-0.5, 0.9)))
-            trial = replace(trial, origin=self.best.path, layer=layer, until=NEVER)
+        rng, (path, parent) = self.random, self.best
+        # A little dearer is let through, as its shortcuts may make it the best.
+        self.ceiling = path.cost[0], path.cost[1] + 2
+        self.failures += 1
+        layer = int(path.layer * max(0.0, rng.uniform(-0.5, 0.9)))
+        breadth = self._breadth(3 * math.sqrt(self.failures) * 2 ** rng.uniform(-1, 1))
         stepwise = self.problem.network.rules["stepwise"]
         duration = 2 ** rng.uniform(0, 3) if stepwise else 2 ** rng.uniform(-5, -1)
-        move = self.usual.move * 2 ** rng.uniform(0, 4) / (1 + duration)
-        return replace(trial, weights=weights._replace(move=move, duration=duration))
+        move = 2 ** rng.uniform(-0.3, 3.3) / (1 + duration)
+        haste = rng.choice(HASTES[:3])
+        weights = self._shaken(haste, parent)._replace(move=move, duration=duration)
+        weights = weights._replace(hold=weights.hold * 2 ** rng.uniform(0, 6))
+        return Trial(path, layer, breadth, weights, self.blame, haste)
 
     def learn(self, trial: Trial, outcome: Outcome) -> None:
-        if not outcome.path.complete:
-            super().learn(trial, outcome)
-        elif outcome.path.cost <= self.best.path.cost:
-            self.best = Lead(outcome.path, trial.weights)
+        if outcome.path.complete and outcome.path.cost <= self.best[0].cost:
+            self.best = outcome.path, trial

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.attempt import FOUND, ROOT, RUNNING, Attempt, new_attempt
+from tusp.beam.kernels.attempt import FOUND, LATEST, ROOT, RUNNING, Attempt, new_attempt
 from tusp.beam.kernels.problem import NEVER, NONE, Problem, Records
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
-from tusp.beam.kernels.state import NEXT_EVENT, STEP
+from tusp.beam.kernels.state import NEXT_EVENT, STEP, State
 from tusp.beam.kernels.sweep import advance
 from tusp.beam.weights import BREADTH, WEIGHTS, Breadth, Weights
 
@@ -25,7 +25,9 @@ class Path:
     layer: int = 0
     complete: bool = False
     cost: tuple[int, int] = (NEVER, NEVER)  # held seconds, then moves or steps
-    score: float = 0.0
+    missed: tuple[int, ...] = ()  # the events it failed at, from `layer` on, when pushed past them
+    reach: int = 0  # the layer at which that ended
+    undone: int = 0  # tasks of the units that were missed or left at that point
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Trial:
     breadth: Breadth
     weights: Weights
     blame: NDArray[np.float32]
+    haste: float = 0.0  # the blend that the weights came from
     until: int = NEVER  # a layer after which it may as well stop
 
 
@@ -76,10 +79,17 @@ def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> 
         trial.layer + int(np.count_nonzero(steps["kind"] == NEXT_EVENT)),
         bool(cursor["status"] == FOUND),
         (int(totals["held"]), int(totals["cost"])),
-        float(totals["score"] - totals["effort"]),
+        tuple(attempt.missed[: cursor["misses"]].tolist()),
+        int(cursor["layer"]),
+        int(cursor["undone"]) + _open_tasks(problem, store),
     )
     exhaustive = not attempt.frontier.pools["overflowed"].any()
     return Outcome(path, int(cursor["states"]), exhaustive, bool(cursor["status"] == RUNNING))
+
+
+def _open_tasks(problem: Problem, store: State) -> int:
+    todo = store.units[LATEST, : store.queues[LATEST, -1]["first"]]["todo"]
+    return sum(bits.bit_count() for bits in problem.services.task_sets[todo].tolist())
 
 
 def _steps_to_root(attempt: Attempt) -> Records:

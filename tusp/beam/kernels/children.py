@@ -27,12 +27,13 @@ from tusp.beam.kernels.steps import (
     depart,
     exit_node,
     fills,
+    finish_time,
     land,
-    time_window,
 )
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
 
+OVERLAP_MOVES = 4.0
 RANK_SCALE = 256.0
 WORST_RANK = 1e6
 
@@ -43,6 +44,7 @@ def _new_child(attempt: Attempt, source: int, kind: int, unit: int) -> State:
     step, trip = attempt.frontier.steps[CHILD], attempt.router.trip
     step.kind, step.unit, step.end, step.size = kind, unit, trip.end, trip.size
     step.node, step.serve, step.may_hold = NONE, False, attempt.breadth.may_hold
+    step.start_by = trip.start_by
     step.parent = attempt.frontier.store.totals[source].trail
     return state_at(attempt.frontier.store, CHILD)
 
@@ -67,9 +69,20 @@ def _get_ready(
     span = (low, low + size, end)
     if not form_train(problem.network, problem.units, state, span, attempt.no_journal):
         return False
-    plan_trip(trip, track, end, size, time_window(problem, attempt.cursor.layer, ahead == 1))
+    # A free move that starts after this stretch of time can as well be chosen in a later one.
+    finish_by = finish_time(problem, attempt.cursor.layer, ahead == 1)
+    plan_trip(trip, track, end, size, (finish_by if ahead else attempt.cursor.until, finish_by))
     find_routes(problem.network, problem.units, state, attempt.router, attempt.deadlines[ahead])
     attempt.cursor.states += 2
+    if trip.stops:
+        # Every child leaves the same units behind, so they are rated once.
+        queue, rest = state.queues[track], count_on(state, track) - size
+        behind = outermost(state, track, end ^ 1, rest)
+        queue.used -= trip.length
+        rate_queue(
+            outlook(problem, attempt, ahead), state.units[behind : behind + rest], track, queue
+        )
+        queue.used += trip.length
     return bool(trip.stops)
 
 
@@ -95,7 +108,9 @@ def _glance(problem: Problem, attempt: Attempt, ahead: int, node: int) -> float:
     queue.used += trip.length
     rate_queue(outlook(problem, attempt, ahead), units, track, queue)
     duration = attempt.weights.duration * label.elapsed / problem.network.rules.move_seconds
-    return float(attempt.weights.move * (label.moves + duration) + queue.cost - state.queues[track].cost)
+    return float(
+        attempt.weights.move * (label.moves + duration) + queue.cost - state.queues[track].cost
+    )
 
 
 @helper
@@ -124,7 +139,7 @@ def _send_everywhere(problem: Problem, attempt: Attempt, ahead: int) -> None:
                 _charge(problem, attempt, child, node)
                 attempt.frontier.steps[CHILD].serve = serving == 1
                 landed = outermost(child, track, (node >> NODE_SHIFT & 1) ^ 1, trip.size)
-                offer(problem, attempt, ahead, trip.track, landed, trip.size)
+                offer(problem, attempt, ahead, landed, trip.size)
 
 
 @inline
@@ -141,9 +156,12 @@ def _arrival_children(problem: Problem, attempt: Attempt, state: State) -> None:
             rules = problem.network.rules
             stays = serve(rules, problem.services, problem.units, child, low, attempt.no_journal)
         else:
-            stays = gate.park or attempt.breadth.may_hold
+            # Its move can be chosen after, yet start before, that of a train at another gate.
+            after = problem.events[attempt.cursor.layer + 1]
+            soon = after.time - event.time < OVERLAP_MOVES * problem.network.rules.move_seconds
+            stays = gate.park or attempt.breadth.may_hold or (soon and after.track != event.track)
         if stays:
-            offer(problem, attempt, 1, NONE, low, event.size)
+            offer(problem, attempt, 1, low, event.size)
     for end in range(0 if gate.park else 2):
         if _get_ready(problem, attempt, BEFORE, event.track, end, event.size):
             _send_everywhere(problem, attempt, 1)
@@ -175,7 +193,7 @@ def _departure_children(problem: Problem, attempt: Attempt, state: State) -> Non
             depart(problem, child, router, layer, node, attempt.no_journal)
             _charge(problem, attempt, child, node)
             rate_all(problem, attempt, child, 1)
-            offer(problem, attempt, 1, NONE, 0, 0)
+            offer(problem, attempt, 1, 0, 0)
             tried += 1
 
 
@@ -193,7 +211,7 @@ def event_children(problem: Problem, attempt: Attempt, parent: int) -> None:
     elif kind == CLOSURE:
         if close(problem, state, layer):
             rate_all(problem, attempt, _new_child(attempt, BEFORE, NEXT_EVENT, NONE), 1)
-            offer(problem, attempt, 1, NONE, 0, 0)
+            offer(problem, attempt, 1, 0, 0)
     else:
         _departure_children(problem, attempt, state)
 
@@ -212,7 +230,7 @@ def _belong_together(problem: Problem, units: Records, low: int, size: int) -> b
 @helper
 def free_children(problem: Problem, attempt: Attempt, parent: int) -> None:
     state, rules = state_at(attempt.frontier.store, parent), problem.network.rules
-    tracks, ranking = problem.network.tracks, attempt.ranking[0]
+    tracks, ranking, convoy = problem.network.tracks, attempt.ranking[0], attempt.breadth.convoy
     list_coming(problem, attempt.cursor.layer, attempt.survey.coming)
     trouble = rate_yard(problem, outlook(problem, attempt, 0), state, attempt.survey)
     ranking[0] = 0
@@ -234,13 +252,12 @@ def free_children(problem: Problem, attempt: Attempt, parent: int) -> None:
             if needs & tracks[track].offers:
                 child = _new_child(attempt, parent, SERVE, state.units[low].unit)
                 if serve(rules, problem.services, problem.units, child, low, attempt.no_journal):
-                    offer(problem, attempt, 0, NONE, low, high - low)
+                    offer(problem, attempt, 0, low, high - low)
             low = high
         for end in range(2):
-            for size in range(1, min(count_on(state, track), rules.longest_train) + 1):
-                if not _belong_together(
-                    problem, state.units, outermost(state, track, end, size), size
-                ):
+            for size in range(1, min(count_on(state, track), max(rules.longest_train, convoy)) + 1):
+                low = outermost(state, track, end, size)
+                if size > convoy and not _belong_together(problem, state.units, low, size):
                     break
                 if _get_ready(problem, attempt, parent, track, end, size):
                     _send_everywhere(problem, attempt, 0)

@@ -6,7 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.estimate import Outlook, rate_queue, way_of
-from tusp.beam.kernels.problem import ARRIVAL, DEPARTURE, NEVER, NO_WAY, NONE, Problem, Record, Records
+from tusp.beam.kernels.problem import (
+    ARRIVAL,
+    DEPARTURE,
+    NEVER,
+    NO_WAY,
+    NONE,
+    Problem,
+    Record,
+    Records,
+)
 from tusp.beam.kernels.state import State, count_on
 from tusp.network.jit import helper, inline
 
@@ -145,7 +154,9 @@ def _rate_facilities(problem: Problem, view: Outlook, state: State, survey: Surv
         obstacles = min(obstacles, survey.obstacles[0, track] + survey.obstacles[1, track])
         if index + 1 == len(offers) or offers[index + 1].task != task:
             lack = max(min(demand / mean + 0.2, 2.5) - room / mean, 0.0)
-            cost += view.weights.clog * lack * (1.0 + view.weights.demand * min(demand / mean, 20.0))
+            cost += (
+                view.weights.clog * lack * (1.0 + view.weights.demand * min(demand / mean, 20.0))
+            )
             if obstacles:
                 cost += view.weights.access * np.sqrt(0.5 * obstacles * min(demand / mean, 9.0))
             room, obstacles = 0.0, NEVER
@@ -168,7 +179,7 @@ def _rate_gate(view: Outlook, state: State) -> float:
                 if way.moves < NO_WAY:
                     seconds = min(seconds, way.seconds)
         if state.free[event.part] + seconds > event.time:
-            return float(2 * view.weights.late)
+            return float(view.weights.jam)
     return 0.0
 
 

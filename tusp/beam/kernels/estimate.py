@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE, Record, Records, record_type
-from tusp.beam.kernels.state import FIXED
+from tusp.beam.kernels.state import FREE
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
 
@@ -27,18 +27,31 @@ TALLY = record_type(
 )
 
 
+# What the timetable has in store for a track.
+PROSPECT = record_type(
+    closes=np.int32,
+    next_slot=np.int32,  # of the next departure from it
+    arrivals=np.int32,  # soon to come onto it
+    wanted=np.float32,  # as a facility or a headshunt, from 0 to about 1
+    whim=np.float32,  # a random liking, so that trials differ
+)
+
+
 class Outlook(NamedTuple):
     """All that the estimate of one track reads."""
 
     rules: Record  # RULES
     weights: Record  # WEIGHTS
     event: Record  # EVENT, the next one
+    now: int
     tracks: Records
     fleet: Records
     slots: Records
     ways: Records
+    task_sets: NDArray[np.int64]
+    last_chance: NDArray[np.int32]
     blame: NDArray[np.float32]  # [slots] how much each counts
-    closes: NDArray[np.int32]  # [tracks] when each is next closed
+    prospects: Records  # [tracks] PROSPECT
     tallies: Records  # [2, units + 1] TALLY
     spare_queues: Records  # [2] QUEUE, to try things on
 
@@ -52,20 +65,17 @@ def earliness(view: Outlook, slot: int) -> float:
 
 
 @inline
-def _pressure(view: Outlook, slot: int, slack: float) -> float:
-    horizon = view.weights.horizon * view.rules.move_seconds
-    left = max(0.0, min(slack, view.slots[slot].spare - view.event.spare))
-    soon = view.weights.urgency * horizon / (horizon + left)
-    crunch = view.weights.crunch * view.rules.move_seconds / (view.rules.move_seconds + left)
-    return float(view.blame[slot] * (1.0 + soon + crunch))
-
-
-@inline
-def _lateness(view: Outlook, slot: int, slack: float) -> float:
-    if slack >= 0:
-        return 0.0
-    over = min(-slack / view.rules.move_seconds, 6.0)
-    return float(view.weights.late * view.blame[slot] * (1.0 + over))
+def _under_pressure(view: Outlook, slot: int, trouble: float, need: float, slack: float) -> float:
+    """Weigh a unit's trouble, which takes `need` typical moves to mend, by the time left."""
+    weights, typical = view.weights, view.rules.move_seconds
+    spent = view.event.spare + view.now - view.event.now
+    left = max(0.0, min(slack, view.slots[slot].spare - spent)) / typical
+    cost = trouble * (1.0 + weights.urgency * weights.horizon / (weights.horizon + left))
+    load = need / (1.0 + left)
+    cost += load * (weights.crunch + weights.panic * min(load, 2.0))
+    if slack < 0:
+        cost += weights.late * (1.0 + min(-slack / typical, 6.0))
+    return float(cost * view.blame[slot])
 
 
 @inline
@@ -103,11 +113,23 @@ def _turn_seconds(view: Outlook, placed: Record) -> int:
 
 
 @inline
+def _latest_start(view: Outlook, placed: Record, way: Record, turn: int) -> int:
+    """Return when a unit must set off, for its slot and for facilities that close before then."""
+    journey = way.seconds + way.turns * turn + placed.work
+    latest: int = view.slots[placed.slot].due - journey
+    for task in range(view.last_chance.shape[1] if placed.todo else 0):
+        if view.task_sets[placed.todo] >> task & 1:
+            latest = min(latest, view.last_chance[placed.slot, task] - journey // 2)
+    return latest
+
+
+@inline
 def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) -> None:
     """Total, unit by unit from one end, what it costs if they all leave by that end."""
     weights, here, tallies = view.weights, view.tracks[track], view.tallies[end]
-    typical, now = view.rules.move_seconds, view.event.now
+    typical, now = view.rules.move_seconds, view.now
     cost = travel = 0.0
+    wanted = view.prospects[track].wanted
     clear = now + 0
     for depth in range(len(units)):
         at = depth if end == END_A else len(units) - 1 - depth
@@ -120,40 +142,47 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
                 tallies[rest + 1].cost, tallies[rest + 1].travel = cost, travel
             return
         turn = _turn_seconds(view, placed)
-        latest = slot.due - way.seconds - way.turns * turn - placed.work
+        latest = _latest_start(view, placed, way, turn)
         errands = way.moves if slot.stays else max(way.moves - 1, 0)
         # A way that is too long for the gap before its departure needs a stop nearer the gate.
         staged = way.moves > 0 and way.last_move > slot.window
         trouble = weights.task * (way.tasks + 0.5 * (placed.work > 0))
-        tally.blocks = weights.soft if way.tasks else 1.0
-        follows = _follows(view, units, at, end ^ way.flipped)
+        tally.blocks = weights.soft if way.tasks else 1.0 - min(wanted, 1.0) * (1.0 - weights.soft)
+        cost += weights.evict * wanted * (placed.todo == 0)
+        follows, need = _follows(view, units, at, end ^ way.flipped), 0.0
         if follows and not way.tasks:
             tally.blocks = 0.0
         else:
             ride = weights.move * (way.moves + staged + weights.duration * way.seconds / typical)
             cost += ride
             travel += ride - weights.move * (errands + staged)
-            trouble += weights.errand * (errands + staged)
+            cost += weights.load * way.load / typical
+            travel += weights.load * way.load / typical
+            need = errands + staged
+            trouble += weights.errand * need
             cost += (
                 weights.passing * way.passes * (0.5 if way.tasks else earliness(view, placed.slot))
             )
             if slot.position and not follows:
                 trouble += weights.join
+                need += ASIDE
                 latest -= int(ASIDE * typical)
         if placed.coupled and not (here.park and here.reverse):
             trouble += weights.join * (abs(units[at + 1].slot - placed.slot) != 1)
         if settled:
-            latest = NEVER
+            latest = latest if placed.todo else NEVER
             for other in range(at if slot.place != NONE else 0):
                 trouble += weights.block * (view.slots[units[other].slot].place > slot.place)
-        if view.closes[track] < latest:
-            latest, tally.blocks = view.closes[track], weights.soft
+        if view.prospects[track].closes < latest:
+            latest, tally.blocks = view.prospects[track].closes, weights.soft
             trouble += weights.block
+            need += ASIDE
         tally.leaves = latest - (weights.eager * max(latest - now, 0) if way.tasks else 0.0)
 
         tally.restless = way.tasks > 0
         if slot.size > 1 and _loose(view, units, at, end ^ way.flipped):
             trouble += weights.cover * depth
+            need += 0.25 * depth
 
         waits = 0.0
         if way.passes and placed.slot < opens and tally.blocks > 0:
@@ -171,11 +200,31 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
                     other.blocks = 0.0
         clear = max(clear, placed.ready)
         start = max(clear, placed.ready + (turn if placed.facing != end else 0))
+        unit = view.fleet[placed.unit]
+        if depth and not view.rules.stepwise:
+            coupled = units[at - 1].coupled if end == END_A else placed.coupled
+            start += unit.split * (coupled and not follows) + unit.combine * (
+                follows and not coupled
+            )
         slack = latest - start - waits * ASIDE * typical
-        if settled and placed.ready + placed.work > slot.due:
-            slack = -1.0
-        cost += trouble * _pressure(view, placed.slot, slack) + _lateness(view, placed.slot, slack)
+        cost += _under_pressure(view, placed.slot, trouble, need + ASIDE * waits, slack)
         tally.cost, tally.travel = cost, travel
+
+
+@inline
+def _rate_gate_use(view: Outlook, units: Records, track: int, queue: Record) -> float:
+    """Charge for standing where there is no parking, or where other trains come and go."""
+    weights, prospect, first = view.weights, view.prospects[track], units[0]
+    if first.pinned != FREE:
+        held = min((view.event.time - first.ready) / view.rules.move_seconds, 4.0)
+        return float(2 * weights.late * (1.0 + held))
+    cost = 0.0 if view.tracks[track].park else weights.idle
+    cost += weights.gate * prospect.arrivals * len(units)
+    if prospect.next_slot < queue.first_slot:
+        slack = view.slots[prospect.next_slot].due - view.now - ASIDE * view.rules.move_seconds
+        trouble = 2 * weights.gate * len(units)
+        cost += _under_pressure(view, prospect.next_slot, trouble, 1.0, max(slack, 0.0))
+    return float(cost)
 
 
 @helper
@@ -197,9 +246,9 @@ def rate_queue(view: Outlook, units: Records, track: int, queue: Record) -> None
     for at in range(count):
         queue.first_slot = min(queue.first_slot, units[at].slot)
         queue.last_slot = max(queue.last_slot, units[at].slot)
-    if not here.park:
-        cost += STUCK if units[0].pinned == FIXED else view.weights.idle
+    cost += _rate_gate_use(view, units, track, queue)
     queue.trouble = cost - travel
+    cost += view.prospects[track].whim * count
     room = here.length - queue.used
     if here.park and room >= view.rules.shortest:
         # Only units that leave in turn with these can use the room without a move aside.
@@ -230,11 +279,12 @@ def rate_arrival(view: Outlook, events: Records, train: Records) -> float:
             cost += STUCK
             continue
         arrival = events[unit.event]
-        slack = slot.due - arrival.time - way.seconds - placed.work
-        slack -= way.turns * _turn_seconds(view, placed)
-        trouble = weights.errand * max(way.moves - 2, 0) + weights.task * way.tasks
+        slack = _latest_start(view, placed, way, _turn_seconds(view, placed)) - arrival.time
+        need = max(way.moves - 2.0, 0.0)
+        trouble = weights.errand * need + weights.task * way.tasks
         if slot.position and not _follows(view, train, at, unit.facing ^ way.flipped):
             trouble += 1.1 * weights.join
+            need += ASIDE
             slack -= int(view.rules.move_seconds)
-        cost += trouble * _pressure(view, placed.slot, slack) + _lateness(view, placed.slot, slack)
+        cost += _under_pressure(view, placed.slot, trouble, need, slack)
     return cost

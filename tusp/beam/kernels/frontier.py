@@ -11,7 +11,7 @@ from tusp.beam.kernels.state import STEP, State, copy_state, new_store
 from tusp.network.jit import helper, inline
 
 POOLS = 3  # this round, the next round, and the first round after the next event
-WORK_ROWS = 4  # rows of the store, before the pools', in which states are made
+WORK_ROWS = 5  # rows of the store, before the pools', in which states are made
 KEY_SCALE = 4096.0
 
 POOL = record_type(

@@ -21,6 +21,7 @@ DEPARTURE = 1
 CLOSURE = 2
 FINISH = 3
 
+TRAFFIC_SCALE = 1 << 16  # the sum of `Problem.traffic`
 NO_WAY = 100  # `WAY.moves` where there is none
 
 
@@ -48,6 +49,7 @@ HEADING = record_type(
     track=np.int32,  # NONE on a switch, crossing or connector
     seconds=np.int32,  # what entering it adds to a move
     wired=np.bool_,
+    traffic=np.float32,  # its part's share of `Problem.traffic`
 )
 
 TRACK = record_type(
@@ -58,6 +60,7 @@ TRACK = record_type(
     offers=np.int64,  # a bit for each task
     way_in=np.int32,  # parking tracks between an arrival gate and this one
     way_out=np.int32,  # and between this one and a departure gate
+    hub=np.float32,  # from 0 to 1: how much of the yard turns here to change tracks
     through=np.bool_,  # trains come in by one end and go out by the other
 )
 
@@ -120,6 +123,9 @@ EVENT = record_type(
 # How a unit that leaves a track end gets its tasks done and reaches a target on an empty yard.
 WAY = record_type(
     seconds=np.int32,
+    load=np.float32,  # seconds of its moves, each weighed by the traffic on its parts
+    leg_seconds=np.int32,  # of the move that it is in the middle of
+    leg_traffic=np.float32,
     last_move=np.int32,  # its seconds
     moves=np.int16,
     turns=np.int16,
@@ -154,6 +160,7 @@ class Services(NamedTuple):
     offers: Records  # [offers] OFFER
     periods: NDArray[np.int32]  # [periods, 2] opening hours
     seconds: NDArray[np.int32]  # [units, tasks], optional tasks included
+    room: NDArray[np.int64]  # [tasks] the length of the tracks that offer each
     task_sets: NDArray[np.int64]  # [sets] bits; set 0 is empty, and subsets come first
     without: NDArray[np.int32]  # [sets, tasks] the set that is left
 
@@ -167,5 +174,7 @@ class Problem(NamedTuple):
     closures: NDArray[np.int32]  # [closures] their events
     throats: NDArray[np.int32]  # lists of parts, each ended by NONE
     ways: Records  # [profiles, targets, sets, track ends] WAY
+    last_chance: NDArray[np.int32]  # [slots, tasks] when a facility closes; empty if none does
+    traffic: NDArray[np.int32]  # [parts] how much each matters to other moves
     links_in: Records  # [links] LINK, nearest the arrival gates first
     links_out: Records  # [links] LINK, nearest the departure gates first

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tusp.beam.kernels.journal import Journal
 from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, NONE, Problem, Record, Records
-from tusp.beam.kernels.routes import FLIPPED, Router, find_routes, new_router, plan_trip
+from tusp.beam.kernels.routes import DEADLINE, FLIPPED, Router, find_routes, new_router, plan_trip
 from tusp.beam.kernels.standing import form_train, serve
 from tusp.beam.kernels.state import (
     NEXT_EVENT,
@@ -29,9 +29,9 @@ from tusp.beam.kernels.steps import (
     depart,
     exit_node,
     finish,
+    finish_time,
     land,
     set_deadlines,
-    time_window,
 )
 from tusp.network.jit import helper, kernel
 from tusp.network.reference import by_reference
@@ -45,7 +45,7 @@ UNDO = 2
 class Replayer(NamedTuple):
     store: State  # [3]
     router: Router
-    deadlines: NDArray[np.int32]  # [parts]
+    deadlines: Records  # [parts] DEADLINE
     matching: NDArray[np.int32]  # [units] read as a unit enters, rewritten as it departs
     journal: Journal
 
@@ -54,7 +54,7 @@ def new_replayer(problem: Problem, matching: NDArray[np.int32], journal_size: in
     return Replayer(
         new_store(problem, 3),
         new_router(problem.network),
-        np.zeros(problem.network.rules["parts"], np.int32),
+        np.zeros(problem.network.rules["parts"], DEADLINE),
         matching.copy(),
         np.zeros(journal_size, np.int32),
     )
@@ -123,7 +123,9 @@ def _travel(
         return False
     of_event = step.kind == NEXT_EVENT
     departs = of_event and problem.events[layer].kind != ARRIVAL
-    plan_trip(router.trip, track, end, size, time_window(problem, layer, of_event))
+    plan_trip(
+        router.trip, track, end, size, (step.start_by + 0, finish_time(problem, layer, of_event))
+    )
     router.trip.may_hold = step.may_hold
     router.trip.goal = NONE if departs else step.node
     find_routes(problem.network, problem.units, state, router, replayer.deadlines)

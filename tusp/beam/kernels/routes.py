@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tusp.beam.kernels.heap import pop, push
 from tusp.beam.kernels.journal import MOVED, REVERSED, Journal, note_moving, write
-from tusp.beam.kernels.problem import NEVER, NONE, Network, Record, Records, record_type
+from tusp.beam.kernels.problem import NONE, Network, Record, Records, record_type
 from tusp.beam.kernels.standing import reversal_seconds
 from tusp.beam.kernels.state import (
     FREE,
@@ -45,6 +45,9 @@ LABEL = record_type(
     parked=np.bool_,  # it has turned on a parking track
     settled=np.bool_,
 )
+
+# By when a move must have released a part, and by when a train standing there must set off.
+DEADLINE = record_type(release=np.int32, leave=np.int32)
 
 # The train whose routes are sought, and within which times.
 TRIP = record_type(
@@ -88,7 +91,7 @@ def others_on(state: State, trip: Record, track: int) -> int:
 
 @helper
 def find_routes(
-    network: Network, fleet: Records, state: State, router: Router, deadline: NDArray[np.int32]
+    network: Network, fleet: Records, state: State, router: Router, deadlines: Records
 ) -> None:
     """Label the routes of `router.trip`'s train, which is formed and faces its way out."""
     rules, trip, labels = network.rules, router.trip, router.labels
@@ -135,7 +138,7 @@ def find_routes(
             if not node & STANDING and (others_on(state, trip, track) or track == label.leg_track):
                 passable = False
         if passable:
-            _roll_on(network, state, router, deadline, node)
+            _roll_on(network, state, router, deadlines, node)
 
 
 @inline
@@ -152,15 +155,13 @@ def _turn(rules: Record, router: Router, node: int, seconds: int, parks: bool) -
 
 
 @inline
-def _roll_on(
-    network: Network, state: State, router: Router, deadline: NDArray[np.int32], node: int
-) -> None:
+def _roll_on(network: Network, state: State, router: Router, deadlines: Records, node: int) -> None:
     rules, trip, label = network.rules, router.trip, router.labels[node]
     here = network.headings[node >> NODE_SHIFT]
     elapsed, bound = label.elapsed + 0, min(label.latest, trip.start_by)
     leg_start, leg_limit, leg_track = label.leg_start, label.leg_limit, label.leg_track
     if node & STANDING:
-        bound = min(bound, deadline[here.part] - elapsed - rules.tick)
+        bound = min(bound, deadlines[here.part].leave - elapsed)
         leg_start, leg_limit, leg_track = elapsed, trip.finish_by, here.track
         elapsed += 0 if rules.stepwise else here.seconds
     for edge in range(here.first_edge, here.end_edge):
@@ -173,10 +174,10 @@ def _roll_on(
         then = elapsed + ahead.seconds
         if rules.stepwise:
             start = max(label.start, state.free[ahead.part] - then)
-            limit = min(trip.finish_by, deadline[ahead.part] - rules.tick)
+            limit = min(trip.finish_by, deadlines[ahead.part].release - rules.tick)
         else:
             start = max(label.start, state.free[ahead.part] - leg_start)
-            limit = min(leg_limit, deadline[ahead.part])
+            limit = min(leg_limit, deadlines[ahead.part].release)
         latest = min(bound, limit - then)
         if start > latest:
             continue
@@ -275,4 +276,4 @@ def _occupy(
 @inline
 def plan_trip(trip: Record, track: int, end: int, size: int, times: tuple[int, int]) -> None:
     trip.track, trip.end, trip.size, trip.goal = track, end, size, NONE
-    trip.start_by, trip.finish_by = min(times[0], NEVER), times[1]
+    trip.start_by, trip.finish_by = times

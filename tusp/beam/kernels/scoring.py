@@ -3,18 +3,17 @@
 import numpy as np
 
 from tusp.beam.kernels.attempt import CHILD, Attempt, draw, outlook
-from tusp.beam.kernels.crowding import rate_track, rate_yard
+from tusp.beam.kernels.crowding import list_coming, rate_track, rate_yard
 from tusp.beam.kernels.estimate import rate_arrival
 from tusp.beam.kernels.frontier import admit
-from tusp.beam.kernels.problem import NONE, Problem
+from tusp.beam.kernels.problem import TRAFFIC_SCALE, Problem
 from tusp.beam.kernels.rematch import rematch
-from tusp.beam.kernels.state import State, mix, state_at, train_around
+from tusp.beam.kernels.state import State, copy_state, mix, state_at, train_around
 from tusp.network.jit import helper, inline
 
 CALM = 0.02  # trouble that is not worth a move
 REMATCH_GAIN = 1.0  # what a swap might gain beyond the trouble of the unit's own track
 MOST_REMATCHED = 32
-PARTS_OF_A_ROUTE = 12.0
 
 
 @helper
@@ -58,16 +57,16 @@ def _queue_costs(state: State) -> float:
 @inline
 def _booked(problem: Problem, state: State, now: int) -> float:
     """Return about how many typical moves' worth of time is booked beyond now."""
-    rules, seconds = problem.network.rules, 0
-    for part in range(np.uint64(rules.parts)):
-        seconds += max(state.free[part] - now, 0)
-    return float(seconds / (rules.move_seconds * PARTS_OF_A_ROUTE))
+    free, traffic, seconds = state.free, problem.traffic, 0
+    for part in range(np.uint64(len(traffic))):
+        seconds += max(free[part] - now, 0) * traffic[part]
+    return float(seconds / (problem.network.rules.move_seconds * TRAFFIC_SCALE))
 
 
 @inline
-def _fingerprint(problem: Problem, state: State, layer: int) -> int:
+def _fingerprint(problem: Problem, state: State, salt: int) -> int:
     """Hash what stands where, leaving out times, slots and which unit of a kind it is."""
-    value = mix(1, layer)
+    value = mix(1, salt)
     for at in range(state.queues[-2].first):
         placed = state.units[at]
         where = placed.track << 18 | placed.todo << 2 | placed.facing << 1 | placed.coupled
@@ -76,8 +75,8 @@ def _fingerprint(problem: Problem, state: State, layer: int) -> int:
 
 
 @helper
-def offer(problem: Problem, attempt: Attempt, ahead: int, origin: int, low: int, size: int) -> None:
-    """Score the child, in which `size` units from `low` have come from `origin`, and pool it."""
+def offer(problem: Problem, attempt: Attempt, ahead: int, low: int, size: int) -> None:
+    """Score the child, in which the `size` units from `low` are new or changed, and pool it."""
     cursor, weights, frontier = attempt.cursor, attempt.weights, attempt.frontier
     state, view = state_at(frontier.store, CHILD), outlook(problem, attempt, ahead)
     pool = cursor.next_layer if ahead else cursor.next_round
@@ -89,14 +88,13 @@ def offer(problem: Problem, attempt: Attempt, ahead: int, origin: int, low: int,
     if (totals.held, bound) >= (breadth.ceiling_held, breadth.ceiling_cost):
         return
     gain = 0.0
-    if origin != NONE:
-        rate_track(view, state, origin)
     if size:
         rate_track(view, state, state.units[low].track)
         gain = state.queues[state.units[low].track].trouble + REMATCH_GAIN
-    score = totals.effort + weights.busy * _booked(problem, state, view.event.now)
-    if totals.held:
-        score += weights.hold * (1.0 + totals.held / view.rules.move_seconds)
+        gain = gain if ahead else min(gain, breadth.leeway)
+    score = _spent(problem, attempt, state, view.now)
+    if not ahead:
+        score += weights.overrun * _booked(problem, state, cursor.until)
     threshold = frontier.pools[pool].threshold
     crowding = rate_yard(problem, view, state, attempt.survey)
     if score + crowding + _queue_costs(state) - gain >= threshold:
@@ -106,7 +104,40 @@ def offer(problem: Problem, attempt: Attempt, ahead: int, origin: int, low: int,
         changed |= rematch(view, problem.events, state, at, draw(cursor))
     if changed:
         crowding = rate_yard(problem, view, state, attempt.survey)
-    totals.fingerprint = _fingerprint(problem, state, cursor.layer + ahead)
-    luck = (mix(totals.fingerprint, breadth.seed) & 0xFFFF) / 0x10000
-    totals.score = score + crowding + _queue_costs(state) + weights.noise * luck
-    admit(frontier, pool, CHILD)
+    _pool_child(problem, attempt, pool, score + crowding, mix(cursor.layer + ahead, view.now))
+
+
+@inline
+def _spent(problem: Problem, attempt: Attempt, state: State, now: int) -> float:
+    weights, totals = attempt.weights, state.totals
+    score: float = totals.effort + weights.busy * _booked(problem, state, now)
+    if totals.held:
+        score += weights.hold * (1.0 + totals.held / problem.network.rules.move_seconds)
+    return score
+
+
+@helper
+def carry_over(problem: Problem, attempt: Attempt, row: int) -> None:
+    """Offer a state as it is to the next stretch of time before the same event."""
+    cursor, frontier = attempt.cursor, attempt.frontier
+    copy_state(frontier.store, row, CHILD)
+    frontier.steps[CHILD] = frontier.steps[row]
+    state = state_at(frontier.store, CHILD)
+    since, cursor.since = cursor.since, cursor.until
+    list_coming(problem, cursor.layer, attempt.survey.coming)
+    rate_all(problem, attempt, state, 0)
+    score = rate_yard(problem, outlook(problem, attempt, 0), state, attempt.survey)
+    score += _spent(problem, attempt, state, cursor.until)
+    score += attempt.weights.overrun * _booked(problem, state, cursor.until)
+    cursor.since = since
+    _pool_child(problem, attempt, cursor.next_layer, score, mix(cursor.layer, cursor.until))
+
+
+@helper
+def _pool_child(problem: Problem, attempt: Attempt, pool: int, score: float, salt: int) -> None:
+    state = state_at(attempt.frontier.store, CHILD)
+    totals = state.totals
+    totals.fingerprint = _fingerprint(problem, state, salt)
+    luck = (mix(totals.fingerprint, attempt.breadth.seed) & 0xFFFF) / 0x10000
+    totals.score = score + _queue_costs(state) + attempt.weights.noise * luck
+    admit(attempt.frontier, pool, CHILD)

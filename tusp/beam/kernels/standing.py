@@ -61,15 +61,32 @@ def _regroup(
     _busy_until(train, end)
 
 
+@inline
+def _rejoins_sooner(rules: Record, fleet: Records, front: Records) -> bool:
+    seconds = 0
+    for at in range(len(front)):
+        if front[at].todo:
+            return False
+        seconds += (fleet[front[at].unit].split + fleet[front[at].unit].combine) * (at > 0)
+    return seconds < 2 * reversal_seconds(rules, fleet, front, END_A)
+
+
 @helper
-def _cut(rules: Record, fleet: Records, state: State, joint: int, journal: Journal) -> None:
+def _cut(
+    rules: Record, fleet: Records, state: State, joint: int, leaves_by: int, journal: Journal
+) -> None:
     """Uncouple the units before and at `joint`. Route timing only ever takes off a head unit."""
     while joint > 0 and state.units[joint - 1].coupled:
         low, high = train_around(state.units, joint)
         faces_a = state.units[low].facing == END_A
         behind_head = low + 1 if faces_a else high - 1
         before_tail = high - 1 if faces_a else low + 1
-        if not rules.stepwise and joint == before_tail and joint != behind_head:
+        turns = not rules.stepwise and joint == before_tail and joint != behind_head
+        if turns and state.units[low].facing == leaves_by:
+            # The front units would have to turn back, so taking them off singly may be quicker.
+            front = state.units[low:joint] if faces_a else state.units[joint:high]
+            turns = not _rejoins_sooner(rules, fleet, front)
+        if turns:
             _reverse(rules, fleet, state.units[low:high], journal)
         else:
             span = (low, joint if rules.stepwise else behind_head, high)
@@ -86,8 +103,8 @@ def form_train(
     if train_around(units, low) != (low, high):
         if not (track.park and track.reverse):
             return False
-        _cut(rules, fleet, state, low, journal)
-        _cut(rules, fleet, state, high, journal)
+        _cut(rules, fleet, state, low, facing, journal)
+        _cut(rules, fleet, state, high, facing, journal)
         joint = train_around(units, low)[1]
         for at in range(low, high):
             if joint < high and units[at].todo:

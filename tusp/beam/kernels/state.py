@@ -15,6 +15,8 @@ FREE = 0
 HOLDABLE = 1  # it has just arrived, and waiting counts as holding it
 FIXED = 2
 
+LONGEST_CONVOY = 3
+
 # Kinds of step.
 MOVE = 0
 SERVE = 1
@@ -28,6 +30,7 @@ STEP = record_type(
     may_hold=np.bool_,
     size=np.int32,
     unit=np.int32,  # the lowest-numbered unit of the train
+    start_by=np.int32,
     node=np.int32,  # where its route ends, or NONE
     parent=np.int32,  # the step before, in the search's trail
 )
@@ -97,7 +100,9 @@ def new_store(problem: Problem, rows: int) -> State:
 def most_units(problem: Problem) -> int:
     """Return how many units a state can come to hold, with room to carry a train as well."""
     known, gone = problem.events["known"], problem.events["next_slot"]
-    return int((known[1:] - gone[:-1]).max() + problem.network.rules["longest_train"])
+    return int(
+        (known[1:] - gone[:-1]).max() + max(problem.network.rules["longest_train"], LONGEST_CONVOY)
+    )
 
 
 @accessor

@@ -34,23 +34,29 @@ GATE_LOOKAHEAD = 24  # events whose gates a move keeps clear of
 
 
 @helper
-def set_deadlines(problem: Problem, layer: int, may_hold: bool, until: NDArray[np.int32]) -> None:
-    """Fill in by when each part must be released for the events from `layer` on."""
-    for part in range(len(until)):
-        until[part] = NEVER
+def set_deadlines(problem: Problem, layer: int, may_hold: bool, deadlines: Records) -> None:
+    """Fill in by when each part must be cleared for the events from `layer` on."""
+    rules = problem.network.rules
+    for part in range(len(deadlines)):
+        deadlines[part].release = deadlines[part].leave = NEVER
     for index in range(layer, min(layer + GATE_LOOKAHEAD, len(problem.events))):
         event = problem.events[index]
         at = event.throat
         while problem.throats[at] != NONE:
-            part = problem.throats[at]
-            until[part] = min(until[part], event.needed_from)
+            _bring_forward(deadlines[problem.throats[at]], event.needed_from, rules.tick)
             if may_hold and event.kind == ARRIVAL:
                 break
             at += 1
     for index in problem.closures:
         if index >= layer:
-            part = problem.events[index].part
-            until[part] = min(until[part], problem.events[index].needed_from)
+            event = problem.events[index]
+            _bring_forward(deadlines[event.part], event.needed_from, rules.tick * rules.stepwise)
+
+
+@inline
+def _bring_forward(deadline: Record, time: int, margin: int) -> None:
+    deadline.release = min(deadline.release, time)
+    deadline.leave = min(deadline.leave, time - margin)
 
 
 @helper
@@ -196,6 +202,24 @@ def depart(
 
 
 @helper
+def give_up(problem: Problem, state: State, layer: int) -> int:
+    """Make the units that are matched to a departure vanish. Return their open tasks."""
+    tasks = 0
+    for at in range(state.queues[-2].first - 1, -1, -1):
+        placed = state.units[at]
+        if problem.slots[placed.slot].event == layer:
+            length = problem.units[placed.unit].length
+            for task in range(len(state.demand)):
+                is_open = problem.services.task_sets[placed.todo] >> task & 1
+                state.demand[task] -= length * is_open
+                tasks += is_open
+            if at:
+                state.units[at - 1].coupled = False
+            lift(state, at, 1, length)
+    return tasks
+
+
+@helper
 def close(problem: Problem, state: State, layer: int) -> bool:
     event = problem.events[layer]
     state.free[event.part] = max(state.free[event.part], event.reopens)
@@ -251,10 +275,7 @@ def _keep(problem: Problem, state: State, slot: int, start: int, journal: Journa
 
 
 @inline
-def time_window(problem: Problem, layer: int, of_event: bool) -> tuple[int, int]:
-    """Return by when a trip must start and finish: the next event's own, or one before it."""
-    event, end = problem.events[layer], problem.network.rules.end + 0
-    if not of_event:
-        # A move that starts after the event can as well be chosen after it.
-        return event.time + 0, end
-    return end, (event.time + 0 if event.kind == DEPARTURE else end)
+def finish_time(problem: Problem, layer: int, of_event: bool) -> int:
+    """Return by when a trip must be over: the next event's own, or one before it."""
+    event = problem.events[layer]
+    return int(event.time if of_event and event.kind == DEPARTURE else problem.network.rules.end)

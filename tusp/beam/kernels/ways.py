@@ -105,10 +105,13 @@ def _extend(
     seconds = network.headings[before].seconds
     passable = fits or not (parks and network.rules.stepwise)
     if passable and _improve(network, rolling[before], onward, seconds, 0, parks):
+        _extend_leg(rolling[before], onward, network.headings[before])
         push(heap, _effort(network, rolling[before]), before)
     if fits:
         leaving = ways[2 * track + (before & 1)]
         if _improve(network, leaving, onward, 0 if network.rules.stepwise else seconds, 1, False):
+            leaving.load = onward.load + (onward.leg_seconds + seconds) * onward.leg_traffic
+            leaving.leg_seconds = leaving.leg_traffic = 0
             _stop_at(network, leaving, track, before & 1, rolling, heap)
 
 
@@ -126,6 +129,7 @@ def _stop_at(
         heading = 2 * network.tracks[track].part + (end ^ turns)
         way = rolling[heading]
         if _improve(network, way, leaving, network.headings[heading].seconds, 0, False):
+            _extend_leg(way, leaving, network.headings[heading])
             way.turns += turns
             way.flipped ^= turns == 1
             push(heap, _effort(network, way), heading)
@@ -146,6 +150,13 @@ def _improve(
     way.turns = onward.turns
     way.flipped = onward.flipped
     return True
+
+
+@inline
+def _extend_leg(way: Record, onward: Record, heading: Record) -> None:
+    way.load = onward.load
+    way.leg_seconds = onward.leg_seconds + heading.seconds
+    way.leg_traffic = onward.leg_traffic + heading.traffic
 
 
 @inline
