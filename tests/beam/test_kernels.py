@@ -113,7 +113,7 @@ def test_routes_reach_the_tracks_that_a_plain_search_does():
         for node in replayer.router.stops[: trip["stops"]]:
             label, heading = replayer.router.labels[node], node >> NODE_SHIFT
             if label["moves"] == 1 and not node & STANDING:
-                name = layout.tracks[layout.headings[heading]["track"]].name
+                name = layout.tracks[layout.headings[heading].track].name
                 found[name, ENDS[heading & 1]] = label["elapsed"]
         used = dict.fromkeys(layout.number, 0)
         for each in scenario.stands:

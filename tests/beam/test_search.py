@@ -111,7 +111,7 @@ def test_a_failure_says_what_stopped_the_search(text, words):
 
 
 def test_the_plan_depends_on_the_seed_and_not_on_the_threads():
-    yard, scenario = busy_night(seed=1, units=28)
+    yard, scenario = busy_night(seed=2, units=34)
     one, three = (run(yard, scenario, threads=threads) for threads in (1, 3))
     assert one.stats["trials"] > 2
     assert one.plan is not None

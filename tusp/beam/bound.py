@@ -6,7 +6,7 @@ from functools import cache
 from itertools import accumulate
 
 from tusp.beam.compile_events import Happening
-from tusp.beam.compile_yard import Layout
+from tusp.beam.layout import Layout
 from tusp.model.scenario import Arrival, Closure, Departure, Scenario
 from tusp.model.yard import Port
 

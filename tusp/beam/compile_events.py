@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tusp.beam.compile_yard import Layout
 from tusp.beam.kernels.problem import (
     ARRIVAL,
     CLOSURE,
@@ -16,6 +15,7 @@ from tusp.beam.kernels.problem import (
     NONE,
     Records,
 )
+from tusp.beam.layout import Layout
 from tusp.model.scenario import Arrival, Closure, Departure, Scenario
 from tusp.model.yard import ENDS, Port
 from tusp.network.graph import part_numbers
@@ -25,7 +25,7 @@ Happening = Arrival | Departure | Closure
 LOOKAHEAD_UNITS = 48  # arriving units that take part in the matching before they arrive
 LEAST_LOOKAHEAD_EVENTS = 48
 CLOSURE_DELAY = 1800  # a closure's event waits for departures that left the track before it
-BUSY_MOVES = 1.3  # typical moves for which an event keeps the yard busy
+BUSY_MOVES = 1.7  # typical moves for which an event keeps the yard busy
 
 
 def in_order(scenario: Scenario) -> list[tuple[int, int, Happening]]:

@@ -4,20 +4,18 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.bound import event_bounds
 from tusp.beam.compile_events import Happening, add_outlook, event_records, in_order
-from tusp.beam.compile_yard import Layout
+from tusp.beam.compile_network import compile_network
+from tusp.beam.compile_services import compile_services, last_chances
 from tusp.beam.kernels.problem import (
     CLOSURE,
     NEVER,
     NONE,
-    RULES,
     SLOT,
     UNIT,
     WAY,
@@ -27,12 +25,11 @@ from tusp.beam.kernels.problem import (
     Services,
 )
 from tusp.beam.kernels.ways import ANY_PARKING, STAYS, fill_ways
+from tusp.beam.layout import Layout
 from tusp.model.errors import UnsupportedError
 from tusp.model.scenario import Arrival, Departure, Scenario, Unit, Want
 from tusp.model.yard import ENDS, Yard
 
-MOST_TASKS = 62
-MOST_TASK_SETS = 4096
 MOST_WAYS = 20_000_000
 LATEST_TIME = NEVER // 4
 
@@ -59,8 +56,8 @@ def compile_problem(yard: Yard, scenario: Scenario) -> Compiled:
     units = [unit for unit, *_ in placed]
     needs = [[task for task in unit.tasks if not task.optional] for unit in units]
     tasks = sorted({task.name for each in needs for task in each})
-    services = _services(layout, scenario, units, tasks)
-    network, links = _network(layout, scenario, tasks)
+    services = compile_services(layout, scenario, units, tasks)
+    network, *geography = compile_network(layout, scenario, services.offers)
 
     kinds = _Kinds(scenario)
     lengths = sorted(track.length for track in layout.tracks)
@@ -94,9 +91,8 @@ def compile_problem(yard: Yard, scenario: Scenario) -> Compiled:
         np.flatnonzero(events["kind"] == CLOSURE).astype(np.int32),
         np.array(throats, np.int32),
         _ways(network, services, goals, targets),
-        _last_chances(layout, scenario, tasks, slots["due"]),
-        layout.traffic,
-        *links,
+        last_chances(layout, scenario, tasks, slots["due"]),
+        *geography,
     )
     return Compiled(problem, yard, scenario, layout, units, tasks, happenings)
 
@@ -138,63 +134,6 @@ def _units_in_order(
     ]
 
 
-def _services(layout: Layout, scenario: Scenario, units: list[Unit], tasks: list[str]) -> Services:
-    too_many = UnsupportedError(
-        f"the beam search handles {MOST_TASKS} different tasks, which units may have left to do "
-        f"in {MOST_TASK_SETS} different combinations"
-    )
-    if len(tasks) > MOST_TASKS:
-        raise too_many
-    seconds = np.zeros((len(units), len(tasks)), np.int32)
-    sets = {0}
-    for number, unit in enumerate(units):
-        for task in unit.tasks:
-            if task.name in tasks:
-                seconds[number, tasks.index(task.name)] = min(task.seconds, LATEST_TIME)
-        bits = [1 << tasks.index(task.name) for task in unit.tasks if not task.optional]
-        for size in range(len(bits) + 1 if sum(bits) not in sets else 0):
-            sets.update(map(sum, combinations(bits, size)))
-            if len(sets) > MOST_TASK_SETS:
-                raise too_many
-    task_sets = np.array(sorted(sets), np.int64)
-    without = np.searchsorted(task_sets, task_sets[:, None] & ~(1 << np.arange(len(tasks))))
-    offers, periods = layout.offers(tasks, scenario)
-    room = np.zeros(len(tasks), np.int64)
-    for track, task in set(offers[["track", "task"]].tolist()):
-        room[task] += layout.tracks[track].length
-    return Services(offers, periods, seconds, room, task_sets, without.astype(np.int32))
-
-
-def _network(
-    layout: Layout, scenario: Scenario, tasks: list[str]
-) -> tuple[Network, tuple[Records, Records]]:
-    ways_in = sorted({each.gate for each in scenario.arrivals})
-    ways_out = sorted({each.gate for each in scenario.departures})
-    entry = layout.reach(ways_in)
-    leave = entry if ways_in == ways_out else layout.reach(ways_out)
-    drives = [each for each in (*entry.seconds.values(), *leave.seconds.values()) if each]
-    lengths = [unit.type.length for unit in scenario.units.values()] or [1]
-    sizes = [len(each.units) for each in (*scenario.arrivals, *scenario.stands)]  # type: ignore[attr-defined]
-    sizes += [len(each.wants) for each in (*scenario.departures, *scenario.keeps)]  # type: ignore[attr-defined]
-    rules = (
-        layout.stepwise,
-        scenario.step if layout.stepwise else 1,
-        scenario.round_up(scenario.start),
-        scenario.end,
-        len(layout.yard.parts),
-        max(sizes, default=1),
-        fmean(drives) if drives else 3 * max(layout.yard.track_pace, 1),
-        fmean(lengths),
-        min(lengths),
-        max(lengths),
-    )
-    tracks = layout.track_records(tasks, entry, leave)
-    network = Network(
-        np.array([rules], RULES)[0], layout.headings, layout.graph.edge_target, tracks
-    )
-    return network, (entry.links, leave.links)
-
-
 def _slots(
     layout: Layout,
     scenario: Scenario,
@@ -229,20 +168,6 @@ def _slots(
     for kind in surplus.elements():
         add([kind], len(happenings), (ANY_PARKING, STAYS), False, NONE)
     return np.array(rows, SLOT), list(targets)
-
-
-def _last_chances(
-    layout: Layout, scenario: Scenario, tasks: list[str], due: NDArray[np.int32]
-) -> NDArray[np.int32]:
-    """Return for each slot and task when the last facility closes, if that is before it is due."""
-    table = np.full((len(due), len(tasks)), scenario.start, np.int32)
-    for facility in layout.yard.facilities:
-        columns = [number for number, task in enumerate(tasks) if task in facility.tasks]
-        for opens, closes in facility.open_periods(scenario.end):
-            closing = np.where(due <= closes, NEVER, closes)[:, None]
-            later = np.maximum(table[:, columns], closing)
-            table[:, columns] = np.where(due[:, None] > opens, later, table[:, columns])
-    return table[:, : len(tasks) * bool((table < NEVER).any())].copy()
 
 
 def _ways(

@@ -1,5 +1,6 @@
 """The beam search from end to end: try until a plan is found, then improve it."""
 
+import gc
 import time
 from itertools import count
 from pathlib import Path as FilePath
@@ -39,7 +40,14 @@ def warm_up() -> None:
     kind = UnitType("type", 1)
     yard = Yard("", (Part("track", "track", length=1, park=True),))
     stand = Stand("train", (Unit("unit", kind),), "track", "a")
-    result = search(yard, Scenario("", 0, 1, (kind,), stands=(stand,)), Limits(seconds=1e6))
+    # Compiling makes millions of objects, and looking for garbage among them takes seconds.
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        result = search(yard, Scenario("", 0, 1, (kind,), stands=(stand,)), Limits(seconds=1e6))
+    finally:
+        if collects:
+            gc.enable()
     if result.interrupted:
         raise KeyboardInterrupt
 

@@ -13,6 +13,7 @@ from tusp.beam.weights import Breadth, Weights, blend
 LEAST_MEMORY = 64  # events over which a choice is taken to matter
 REPAIRS = 3  # quick trials that go back only a few events, each time the search gets further
 LEADS = 6  # paths that are kept to go back into
+STALE = 30  # trials without a better lead, after which all leads are dropped
 AFRESH = 0.25  # the share of trials that go all the way back
 MISSES = 6
 CALM_FAILURES = 6  # after these, trials may couple units in passing, and a few are bold
@@ -36,6 +37,8 @@ class Strategy:
         self.furthest = start
         self.is_stuck = False  # some trial ran out of states, rather than of time
         self.leads: list[Lead] = []
+        self.stale = 0
+        self.era = 0  # how often the leads have been dropped
         self.blame = np.ones(len(problem.slots), np.float32)
         self.memory = max(LEAST_MEMORY, 3 * int(problem.events["crowd"].max()))
         self.ceiling = NEVER, NEVER
@@ -54,7 +57,7 @@ class Strategy:
         path, parent = leads[int(len(leads) * rng.random() ** 2)]
         # A long timetable is only ever taken back so far, unless that keeps failing.
         most = min(path.layer, self.memory * (1 + self.failures // 50))
-        afresh = rng.random() < AFRESH or self.failures <= 2
+        afresh = rng.random() < AFRESH or len(self.leads) < 2
         back = most if afresh else round(most ** rng.uniform(0.3, 1.0))
         haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(HASTES)
         width = 2 * math.sqrt(1 + self.failures) * 1.004 ** min(self.failures, 2000)
@@ -64,7 +67,8 @@ class Strategy:
             convoy=LONGEST_CONVOY if haste and self.failures > CALM_FAILURES else 1,
         )
         weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory
-        return Trial(path, path.layer - back, breadth, weights, self.blame.copy(), haste, until)
+        blame = self.blame.copy()
+        return Trial(path, path.layer - back, breadth, weights, blame, haste, until, self.era)
 
     def _repair(self) -> Trial:
         """Go back a few events into the furthest path. At the outset, this is the first trial."""
@@ -127,6 +131,14 @@ class Strategy:
 
     def _rank(self, path: Path, trial: Trial) -> None:
         """Let a path take the place of the one it grew from, so that the leads stay unalike."""
+        if trial.era != self.era:
+            return
+        is_best = not self.leads or _flaws(path) < _flaws(self.leads[0][0])
+        self.stale = 0 if is_best else self.stale + 1
+        if self.stale > STALE:
+            # Leads come to share an early mistake, and a newcomer cannot rival them in time.
+            self.leads, self.stale, self.era = [], 0, self.era + 1
+            return
         others = [lead for lead in self.leads if not (trial.layer and lead[0] is trial.origin)]
         if len(others) == len(self.leads) or _flaws(path) <= _flaws(trial.origin):
             leads: list[Lead] = [(path, trial), *others]

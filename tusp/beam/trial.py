@@ -39,6 +39,7 @@ class Trial:
     blame: NDArray[np.float32]
     haste: float = 0.0  # the blend that the weights came from
     until: int = NEVER  # a layer after which it may as well stop
+    era: int = 0  # of the strategy that proposed it
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.crowding import Survey, new_survey
-from tusp.beam.kernels.estimate import PROSPECT, TALLY, Outlook
 from tusp.beam.kernels.frontier import Frontier, new_frontier
 from tusp.beam.kernels.journal import Journal
+from tusp.beam.kernels.outlook import PROSPECT, TALLY, Outlook
 from tusp.beam.kernels.problem import Problem, Record, Records, record_type
 from tusp.beam.kernels.routes import DEADLINE, Router, new_router
 from tusp.beam.kernels.state import PLACED, QUEUE, STEP, most_units

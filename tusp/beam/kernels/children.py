@@ -50,10 +50,16 @@ def _new_child(attempt: Attempt, source: int, kind: int, unit: int) -> State:
 
 
 @inline
-def _charge(problem: Problem, attempt: Attempt, child: State, node: int) -> None:
+def _effort(problem: Problem, attempt: Attempt, node: int) -> float:
+    """Return what the route to a node counts for."""
     label = attempt.router.labels[node]
     duration = attempt.weights.duration * label.elapsed / problem.network.rules.move_seconds
-    child.totals.effort += attempt.weights.move * (label.moves + duration)
+    return float(attempt.weights.move * (label.moves + duration))
+
+
+@inline
+def _charge(problem: Problem, attempt: Attempt, child: State, node: int) -> None:
+    child.totals.effort += _effort(problem, attempt, node)
     attempt.frontier.steps[CHILD].node = node
 
 
@@ -107,10 +113,7 @@ def _glance(problem: Problem, attempt: Attempt, ahead: int, node: int) -> float:
     attempt.spare_queues[0] = state.queues[track]
     queue.used += trip.length
     rate_queue(outlook(problem, attempt, ahead), units, track, queue)
-    duration = attempt.weights.duration * label.elapsed / problem.network.rules.move_seconds
-    return float(
-        attempt.weights.move * (label.moves + duration) + queue.cost - state.queues[track].cost
-    )
+    return float(_effort(problem, attempt, node) + queue.cost - state.queues[track].cost)
 
 
 @helper
@@ -121,16 +124,14 @@ def _send_everywhere(problem: Problem, attempt: Attempt, ahead: int) -> None:
     low, needs = outermost(formed, trip.track, trip.end, trip.size), 0
     for at in range(low, low + trip.size):
         needs |= problem.services.task_sets[formed.units[at].todo]
-    ranking[0] = 0
+    ranking[0], too_many = 0, trip.stops > 2 * attempt.breadth.stops
     for node in router.stops[: trip.stops]:
         there = problem.network.tracks[problem.network.headings[node >> NODE_SHIFT].track]
         if not node & STANDING and (there.park or there.offers & needs):
-            rank = 0.0
-            if trip.stops > 2 * attempt.breadth.stops:
-                rank = WORST_RANK + _glance(problem, attempt, ahead, node)
+            rank = WORST_RANK + _glance(problem, attempt, ahead, node) if too_many else 0.0
             push(ranking, int(rank * RANK_SCALE), node)
     unit = lowest_unit(formed, low, trip.size)
-    for _ in range(min(ranking[0], attempt.breadth.stops)):
+    for _ in range(min(ranking[0], attempt.breadth.stops) if too_many else ranking[0]):
         node = pop(ranking)
         track = problem.network.headings[node >> NODE_SHIFT].track
         for serving in range(2 if problem.network.tracks[track].offers & needs else 1):
@@ -145,10 +146,8 @@ def _send_everywhere(problem: Problem, attempt: Attempt, ahead: int) -> None:
 @inline
 def _arrival_children(problem: Problem, attempt: Attempt, state: State) -> None:
     event = problem.events[attempt.cursor.layer]
-    gate, low = (
-        problem.network.tracks[event.track],
-        outermost(state, event.track, event.end ^ 1, event.size),
-    )
+    gate = problem.network.tracks[event.track]
+    low = outermost(state, event.track, event.end ^ 1, event.size)
     for serving in range(2):
         child = _new_child(attempt, BEFORE, NEXT_EVENT, event.first)
         attempt.frontier.steps[CHILD].serve = serving == 1
@@ -176,9 +175,8 @@ def _departure_children(problem: Problem, attempt: Attempt, state: State) -> Non
         for end in range(2 if count_on(state, track) >= event.size else 0):
             low = outermost(state, track, end, event.size)
             train = state.units[low : low + event.size]
-            if fills(problem, train, event.first, False) or fills(
-                problem, train, event.first, True
-            ):
+            forwards = fills(problem, train, event.first, False)
+            if forwards or fills(problem, train, event.first, True):
                 push(ranking, train[0].slot, 2 * track + end)
     tried = 0
     while ranking[0] and tried < attempt.breadth.origins:
@@ -244,7 +242,7 @@ def free_children(problem: Problem, attempt: Attempt, parent: int) -> None:
         return
     for _ in range(min(ranking[0], attempt.breadth.origins)):
         track = pop(ranking)
-        low = state.queues[track].first + 0
+        low = state.queues[track].first
         while tracks[track].offers and low < state.queues[track + 1].first:
             high, needs = train_around(state.units, low)[1], 0
             for at in range(low, high):

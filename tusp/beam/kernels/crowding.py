@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.estimate import Outlook, rate_queue, way_of
+from tusp.beam.kernels.estimate import rate_queue, way_of
+from tusp.beam.kernels.outlook import Outlook
 from tusp.beam.kernels.problem import (
     ARRIVAL,
     DEPARTURE,

@@ -3,12 +3,8 @@
 The figure steers the search and bounds nothing. It assumes that every unit keeps its slot.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
-from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE, Record, Records, record_type
+from tusp.beam.kernels.outlook import Outlook
+from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE, Record, Records
 from tusp.beam.kernels.state import FREE
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
@@ -16,44 +12,6 @@ from tusp.network.jit import accessor, helper, inline
 STUCK = 40.0  # for a unit with no way to its target
 IMPOSSIBLE = 1e6
 ASIDE = 2.0  # typical moves that it takes to clear a blocker
-
-# Working notes on one unit, counted from the end by which it would leave.
-TALLY = record_type(
-    leaves=np.float64,  # when it would like to
-    blocks=np.float64,  # the share of a blocker's cost not yet charged for it
-    restless=np.bool_,  # it has a task elsewhere
-    cost=np.float64,  # of the units up to here
-    travel=np.float64,  # the share of that which no plan avoids
-)
-
-
-# What the timetable has in store for a track.
-PROSPECT = record_type(
-    closes=np.int32,
-    next_slot=np.int32,  # of the next departure from it
-    arrivals=np.int32,  # soon to come onto it
-    wanted=np.float32,  # as a facility or a headshunt, from 0 to about 1
-    whim=np.float32,  # a random liking, so that trials differ
-)
-
-
-class Outlook(NamedTuple):
-    """All that the estimate of one track reads."""
-
-    rules: Record  # RULES
-    weights: Record  # WEIGHTS
-    event: Record  # EVENT, the next one
-    now: int
-    tracks: Records
-    fleet: Records
-    slots: Records
-    ways: Records
-    task_sets: NDArray[np.int64]
-    last_chance: NDArray[np.int32]
-    blame: NDArray[np.float32]  # [slots] how much each counts
-    prospects: Records  # [tracks] PROSPECT
-    tallies: Records  # [2, units + 1] TALLY
-    spare_queues: Records  # [2] QUEUE, to try things on
 
 
 @inline
@@ -124,91 +82,114 @@ def _latest_start(view: Outlook, placed: Record, way: Record, turn: int) -> int:
 
 
 @inline
+def _rate_journey(view: Outlook, placed: Record, way: Record, tally: Record) -> None:
+    """Add what a unit's own moves cost to its tally."""
+    weights, slot, typical = view.weights, view.slots[placed.slot], view.rules.move_seconds
+    # A way that is too long for the gap before its departure needs a stop nearer the gate.
+    staged = way.moves > 0 and way.last_move > slot.window
+    errands = staged + (way.moves if slot.stays else max(way.moves - 1, 0))
+    ride = weights.move * (way.moves + staged + weights.duration * way.seconds / typical)
+    ride += weights.load * way.load / typical
+    passing = way.passes * (0.5 if way.tasks else earliness(view, placed.slot))
+    tally.cost += ride + weights.passing * passing
+    tally.travel += ride - weights.move * errands
+    tally.trouble += weights.errand * errands
+    tally.need += errands
+    if slot.position and not tally.follows:
+        tally.trouble += weights.join
+        tally.need += ASIDE
+        tally.latest -= int(ASIDE * typical)
+
+
+@inline
+def _rate_place(view: Outlook, units: Records, at: int, track: int, tally: Record) -> None:
+    """Add what is wrong with a unit's track: no splitting, the wrong order to stay, a closure."""
+    weights, placed, here = view.weights, units[at], view.tracks[track]
+    slot, prospect = view.slots[placed.slot], view.prospects[track]
+    tally.cost += weights.evict * prospect.wanted * (placed.todo == 0)
+    if placed.coupled and not (here.park and here.reverse):
+        tally.trouble += weights.join * (abs(units[at + 1].slot - placed.slot) != 1)
+    for other in range(at if slot.place != NONE and slot.track == track else 0):
+        tally.trouble += weights.block * (view.slots[units[other].slot].place > slot.place)
+    if prospect.closes < tally.latest:
+        tally.latest, tally.blocks = prospect.closes, weights.soft
+        tally.trouble += weights.block
+        tally.need += ASIDE
+
+
+@inline
+def _rate_blockers(view: Outlook, units: Records, end: int, depth: int) -> int:
+    """Add the units in front of one to its tally. Return how many it must wait for."""
+    weights, tally, waits = view.weights, view.tallies[end, depth + 1], 0
+    slot = view.slots[units[depth if end == END_A else len(units) - 1 - depth].slot]
+    for outer in range(depth):
+        other = view.tallies[end, outer + 1]
+        if tally.restless:
+            tally.trouble += weights.queue if other.restless else weights.bury
+        if other.leaves > tally.leaves:
+            theirs = view.slots[units[outer if end == END_A else len(units) - 1 - outer].slot]
+            if theirs.event != slot.event or slot.stays:
+                tally.trouble += weights.block * (other.blocks + weights.again)
+                waits += theirs.due > tally.latest
+                other.blocks = 0.0
+    return waits
+
+
+@inline
+def _regroup_seconds(view: Outlook, placed: Record, coupled: bool, follows: bool) -> int:
+    """Return the time to part a unit from the one in front of it, or to join the two."""
+    unit = view.fleet[placed.unit]
+    if view.rules.stepwise or coupled == follows:
+        return 0
+    return int(unit.split if coupled else unit.combine)
+
+
+@inline
 def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) -> None:
     """Total, unit by unit from one end, what it costs if they all leave by that end."""
-    weights, here, tallies = view.weights, view.tracks[track], view.tallies[end]
-    typical, now = view.rules.move_seconds, view.now
-    cost = travel = 0.0
-    wanted = view.prospects[track].wanted
-    clear = now + 0
+    weights, tallies, clear = view.weights, view.tallies[end], view.now
+    unwanted = 1.0 - min(view.prospects[track].wanted, 1.0) * (1.0 - weights.soft)
+    stuck = False
     for depth in range(len(units)):
         at = depth if end == END_A else len(units) - 1 - depth
         placed, tally = units[at], tallies[depth + 1]
+        tally.cost, tally.travel = tallies[depth].cost, tallies[depth].travel
         slot, way = view.slots[placed.slot], way_of(view, placed, 2 * track + end)
         settled = slot.stays and way.moves == 0
-        if way.moves >= NO_WAY or not (here.reverse or placed.facing == end or settled):
-            for rest in range(depth, len(units)):
-                cost += STUCK
-                tallies[rest + 1].cost, tallies[rest + 1].travel = cost, travel
-            return
-        turn = _turn_seconds(view, placed)
-        latest = _latest_start(view, placed, way, turn)
-        errands = way.moves if slot.stays else max(way.moves - 1, 0)
-        # A way that is too long for the gap before its departure needs a stop nearer the gate.
-        staged = way.moves > 0 and way.last_move > slot.window
-        trouble = weights.task * (way.tasks + 0.5 * (placed.work > 0))
-        tally.blocks = weights.soft if way.tasks else 1.0 - min(wanted, 1.0) * (1.0 - weights.soft)
-        cost += weights.evict * wanted * (placed.todo == 0)
-        follows, need = _follows(view, units, at, end ^ way.flipped), 0.0
-        if follows and not way.tasks:
-            tally.blocks = 0.0
-        else:
-            ride = weights.move * (way.moves + staged + weights.duration * way.seconds / typical)
-            cost += ride
-            travel += ride - weights.move * (errands + staged)
-            cost += weights.load * way.load / typical
-            travel += weights.load * way.load / typical
-            need = errands + staged
-            trouble += weights.errand * need
-            cost += (
-                weights.passing * way.passes * (0.5 if way.tasks else earliness(view, placed.slot))
-            )
-            if slot.position and not follows:
-                trouble += weights.join
-                need += ASIDE
-                latest -= int(ASIDE * typical)
-        if placed.coupled and not (here.park and here.reverse):
-            trouble += weights.join * (abs(units[at + 1].slot - placed.slot) != 1)
-        if settled:
-            latest = latest if placed.todo else NEVER
-            for other in range(at if slot.place != NONE else 0):
-                trouble += weights.block * (view.slots[units[other].slot].place > slot.place)
-        if view.prospects[track].closes < latest:
-            latest, tally.blocks = view.prospects[track].closes, weights.soft
-            trouble += weights.block
-            need += ASIDE
-        tally.leaves = latest - (weights.eager * max(latest - now, 0) if way.tasks else 0.0)
+        can_face = view.tracks[track].reverse or placed.facing == end or settled
+        stuck |= way.moves >= NO_WAY or not can_face
+        if stuck:
+            tally.cost += STUCK
+            continue
 
-        tally.restless = way.tasks > 0
-        if slot.size > 1 and _loose(view, units, at, end ^ way.flipped):
-            trouble += weights.cover * depth
-            need += 0.25 * depth
+        turn, head_side = _turn_seconds(view, placed), end ^ way.flipped
+        at_rest = settled and not placed.todo
+        tally.latest = NEVER if at_rest else _latest_start(view, placed, way, turn)
+        tally.trouble, tally.need = weights.task * (way.tasks + 0.5 * (placed.work > 0)), 0.0
+        tally.restless, tally.follows = way.tasks > 0, _follows(view, units, at, head_side)
+        towed = tally.follows and not tally.restless
+        tally.blocks = 0.0 if towed else weights.soft if tally.restless else unwanted
+        if not towed:
+            _rate_journey(view, placed, way, tally)
+        _rate_place(view, units, at, track, tally)
+        spare = max(tally.latest - view.now, 0)
+        tally.leaves = tally.latest - weights.eager * spare * tally.restless
+        if slot.size > 1 and _loose(view, units, at, head_side):
+            tally.trouble += weights.cover * depth
+            tally.need += 0.25 * depth
 
-        waits = 0.0
+        waits = 0.0 if towed else float(_rate_blockers(view, units, end, depth))
         if way.passes and placed.slot < opens and tally.blocks > 0:
-            trouble += weights.shut
+            tally.trouble += weights.shut
             waits += 0.5
-        for outer in range(0 if follows and not way.tasks else depth):
-            other = tallies[outer + 1]
-            if way.tasks:
-                trouble += weights.queue if other.restless else weights.bury
-            if other.leaves > tally.leaves:
-                neighbour = units[outer if end == END_A else len(units) - 1 - outer]
-                if settled or view.slots[neighbour.slot].event != slot.event or slot.stays:
-                    trouble += weights.block * (other.blocks + weights.again)
-                    waits += view.slots[neighbour.slot].due > latest
-                    other.blocks = 0.0
         clear = max(clear, placed.ready)
         start = max(clear, placed.ready + (turn if placed.facing != end else 0))
-        unit = view.fleet[placed.unit]
-        if depth and not view.rules.stepwise:
+        if depth:
             coupled = units[at - 1].coupled if end == END_A else placed.coupled
-            start += unit.split * (coupled and not follows) + unit.combine * (
-                follows and not coupled
-            )
-        slack = latest - start - waits * ASIDE * typical
-        cost += _under_pressure(view, placed.slot, trouble, need + ASIDE * waits, slack)
-        tally.cost, tally.travel = cost, travel
+            start += _regroup_seconds(view, placed, coupled, tally.follows)
+        slack = tally.latest - start - waits * ASIDE * view.rules.move_seconds
+        need = tally.need + ASIDE * waits
+        tally.cost += _under_pressure(view, placed.slot, tally.trouble, need, slack)
 
 
 @inline

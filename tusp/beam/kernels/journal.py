@@ -7,7 +7,7 @@ track, a detail, its number of units, then those units head first.
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import Records
+from tusp.beam.kernels.problem import Records, wide
 from tusp.network.graph import END_A
 from tusp.network.jit import helper, inline
 
@@ -34,7 +34,9 @@ def write(journal: Journal, number: int) -> None:
 def note(journal: Journal, kind: int, start: int, end: int, detail: int, train: Records) -> None:
     """Write an entry for a train, given from its A end, as it stands."""
     if len(journal):
-        note_moving(journal, (kind, start, end, train[0].track + 0, detail), train, train[0].facing)
+        note_moving(
+            journal, (kind, start, end, wide(train[0].track), detail), train, train[0].facing
+        )
 
 
 @helper

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tusp.network.jit import inline
+
 Record = Any
 Records = NDArray[Any]
 
@@ -27,6 +29,12 @@ NO_WAY = 100  # `WAY.moves` where there is none
 
 def record_type(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
+
+
+@inline
+def wide(number: int) -> int:
+    """Return a field as a 64-bit integer, so that the tuples it goes into are all of one type."""
+    return number
 
 
 RULES = record_type(
@@ -59,7 +67,6 @@ TRACK = record_type(
     reverse=np.bool_,
     offers=np.int64,  # a bit for each task
     way_in=np.int32,  # parking tracks between an arrival gate and this one
-    way_out=np.int32,  # and between this one and a departure gate
     hub=np.float32,  # from 0 to 1: how much of the yard turns here to change tracks
     through=np.bool_,  # trains come in by one end and go out by the other
 )

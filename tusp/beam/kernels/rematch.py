@@ -1,7 +1,8 @@
 """Swapping the slots of two units of a kind, wherever that lowers the estimate."""
 
 from tusp.beam.kernels.crowding import rate_track
-from tusp.beam.kernels.estimate import Outlook, rate_arrival
+from tusp.beam.kernels.estimate import rate_arrival
+from tusp.beam.kernels.outlook import Outlook
 from tusp.beam.kernels.problem import Records
 from tusp.beam.kernels.state import State, train_around
 from tusp.network.jit import helper, inline

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.journal import Journal
-from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, NONE, Problem, Record, Records
+from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, NONE, Problem, Record, Records, wide
 from tusp.beam.kernels.routes import DEADLINE, FLIPPED, Router, find_routes, new_router, plan_trip
 from tusp.beam.kernels.standing import form_train, serve
 from tusp.beam.kernels.state import (
@@ -82,7 +82,7 @@ def _replay(problem: Problem, replayer: Replayer, steps: Records, to_the_end: bo
 
 @helper
 def _take(problem: Problem, replayer: Replayer, state: State, step: Record) -> bool:
-    layer, journal = state.totals.layer + 0, replayer.journal
+    layer, journal = state.totals.layer, replayer.journal
     kind = problem.events[layer].kind if step.kind == NEXT_EVENT else NONE
     if step.kind == NEXT_EVENT:
         announce(problem, state, replayer.matching, problem.events[layer + 1].known)
@@ -115,7 +115,7 @@ def _take(problem: Problem, replayer: Replayer, state: State, step: Record) -> b
 def _travel(
     problem: Problem, replayer: Replayer, state: State, step: Record, track: int, layer: int
 ) -> bool:
-    router, journal, end, size = replayer.router, replayer.journal, step.end + 0, step.size + 0
+    router, journal, end, size = replayer.router, replayer.journal, wide(step.end), step.size
     low = outermost(state, track, end, size)
     if count_on(state, track) < size or lowest_unit(state, low, size) != step.unit:
         return False
@@ -124,7 +124,7 @@ def _travel(
     of_event = step.kind == NEXT_EVENT
     departs = of_event and problem.events[layer].kind != ARRIVAL
     plan_trip(
-        router.trip, track, end, size, (step.start_by + 0, finish_time(problem, layer, of_event))
+        router.trip, track, end, size, (wide(step.start_by), finish_time(problem, layer, of_event))
     )
     router.trip.may_hold = step.may_hold
     router.trip.goal = NONE if departs else step.node

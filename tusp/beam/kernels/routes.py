@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tusp.beam.kernels.heap import pop, push
 from tusp.beam.kernels.journal import MOVED, REVERSED, Journal, note_moving, write
-from tusp.beam.kernels.problem import NONE, Network, Record, Records, record_type
+from tusp.beam.kernels.problem import NONE, Network, Record, Records, record_type, wide
 from tusp.beam.kernels.standing import reversal_seconds
 from tusp.beam.kernels.state import (
     FREE,
@@ -158,7 +158,7 @@ def _turn(rules: Record, router: Router, node: int, seconds: int, parks: bool) -
 def _roll_on(network: Network, state: State, router: Router, deadlines: Records, node: int) -> None:
     rules, trip, label = network.rules, router.trip, router.labels[node]
     here = network.headings[node >> NODE_SHIFT]
-    elapsed, bound = label.elapsed + 0, min(label.latest, trip.start_by)
+    elapsed, bound = label.elapsed, min(label.latest, trip.start_by)
     leg_start, leg_limit, leg_track = label.leg_start, label.leg_limit, label.leg_track
     if node & STANDING:
         bound = min(bound, deadlines[here.part].leave - elapsed)
@@ -226,7 +226,7 @@ def drive(
     head, first = trip.end, count - 1
     for last in range(count - 2, -1, -1):
         begin, end = start + labels[chain[first]].elapsed, start + labels[chain[last]].elapsed
-        track = network.headings[chain[first] >> NODE_SHIFT].track + 0
+        track = wide(network.headings[chain[first] >> NODE_SHIFT].track)
         if chain[last] & STANDING:
             if len(journal):
                 note_moving(journal, (REVERSED, begin, end, track, 0), train, head)

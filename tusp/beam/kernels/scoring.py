@@ -22,7 +22,7 @@ def rate_all(problem: Problem, attempt: Attempt, state: State, ahead: int) -> No
     view = outlook(problem, attempt, ahead)
     for track in range(len(view.tracks)):
         rate_track(view, state, track)
-    coming, low = state.queues[-2], state.queues[-2].first + 0
+    coming, low = state.queues[-2], state.queues[-2].first
     coming.cost = 0.0
     while low < state.queues[-1].first:
         high = train_around(state.units, low)[1]

@@ -4,7 +4,7 @@ Each action starts as early as it can, so it is dated back into the time the tra
 """
 
 from tusp.beam.kernels.journal import COMBINED, REVERSED, SERVICED, SPLIT, Journal, note
-from tusp.beam.kernels.problem import NEVER, NONE, Network, Record, Records, Services
+from tusp.beam.kernels.problem import NEVER, NONE, Network, Record, Records, Services, wide
 from tusp.beam.kernels.state import FREE, HOLDABLE, State, train_around
 from tusp.network.graph import END_A
 from tusp.network.jit import helper, inline
@@ -140,7 +140,7 @@ def next_service(
         for at in range(len(train)):
             seconds += services.seconds[train[at].unit, offer.task]
         seconds -= seconds % rules.tick
-        berth = offer.first_berth + 0
+        berth = wide(offer.first_berth)
         for other in range(offer.first_berth + 1, offer.end_berth):
             # Of the berths that are free in time, the last to come free wastes least.
             if (

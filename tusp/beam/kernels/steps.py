@@ -130,7 +130,7 @@ def land(
 ) -> bool:
     """Drive the trip's train to a node and leave it there, with or without service."""
     network, label, trip = problem.network, router.labels[node], router.trip
-    track, start = network.headings[node >> NODE_SHIFT].track, label.start + 0
+    track, start = network.headings[node >> NODE_SHIFT].track, label.start
     if not network.tracks[track].park:
         # It can only stay by being serviced the moment it stops.
         low = outermost(state, trip.track, trip.end, trip.size)
@@ -163,7 +163,7 @@ def exit_node(problem: Problem, state: State, router: Router, layer: int) -> int
     low = outermost(state, trip.track, trip.end, trip.size)
     train = state.units[low : low + trip.size]
     for stop in range(trip.stops):
-        node = router.stops[stop] + 0
+        node = router.stops[stop]
         label = router.labels[node]
         if node >> NODE_SHIFT != heading or event.time - label.elapsed > label.latest:
             continue
@@ -232,13 +232,13 @@ def finish(problem: Problem, state: State, journal: Journal) -> bool:
     units, slots = state.units, problem.slots
     for at in range(state.queues[-1].first):
         units[at].slot = NONE
-    slot, low = problem.events[-1].next_slot + 0, 0
+    slot, low = problem.events[-1].next_slot, 0
     while slot < len(slots) and slots[slot].track != NONE:
         want = slots[slot]
         # Kept trains with a place come first on their track, in that order.
         follows = want.place != NONE and slot > 0 and slots[slot - 1].track == want.track
         if not (follows and slots[slot - 1].stays):
-            low = state.queues[want.track].first + 0
+            low = state.queues[want.track].first
         low = _keep(problem, state, slot, low, journal)
         if low == NONE:
             return False
