@@ -146,7 +146,9 @@ def test_ctrl_c_keeps_the_best_plan():
 
 
 def test_no_time_means_no_plan():
-    assert search(*busy_night(), Limits(seconds=0)).status == "unknown"
+    result = search(*busy_night(), Limits(seconds=0))
+    assert result.status == "unknown"
+    assert result.reason.endswith("before it was stopped.")
 
 
 def test_too_many_combinations_of_tasks_are_refused():
@@ -179,3 +181,8 @@ def test_the_referee_accepts_plans_for_the_suites(name, pattern, timing):
         result = run(yard, replace(read_scenario(file, yard), timing=timing), nodes=5_000_000)
         assert result.plan is not None, file.stem
         assert referee(yard_of(file), file, plan_document(result))["held_seconds"] == 0
+
+
+def test_a_train_may_leave_a_track_in_the_second_that_it_closes():
+    plan = plan_for(FORK, "start 1:00; stand X: S on 1 facing a; close 1 1:00-3:00; end 4:00")
+    assert plan.actions[0].start == 3600

@@ -12,9 +12,11 @@ from tusp.beam.weights import Breadth, Weights, blend
 
 LEAST_MEMORY = 64  # events over which a choice is taken to matter
 REPAIRS = 3  # quick trials that go back only a few events, each time the search gets further
-LEADS = 6  # paths that are kept to go back into
-STALE = 30  # trials without a better lead, after which all leads are dropped
-AFRESH = 0.25  # the share of trials that go all the way back
+LEADS = 4  # paths that are kept to go back into
+STALE = 25  # trials without a better lead, after which all leads are dropped
+FAILURES_OF_AN_ERA = 8  # what each such new start adds to the count that sets the width
+AFRESH = 0.1  # the share of trials that go all the way back
+LEAST_BACK = 0.6  # the others go back this power of the steps at least
 MISSES = 6
 CALM_FAILURES = 6  # after these, trials may couple units in passing, and a few are bold
 BOLD = 0.15  # the share of those whose weights are shaken three times as hard
@@ -22,7 +24,7 @@ SPREAD = 0.4  # of the logarithm of a weight
 HERITAGE = 0.7  # how much of a lead's deviation its successors keep
 BLAME = 0.3  # added to the slots of a departure that fails
 FORGIVENESS = np.float32(0.95)
-HASTES = (0.0, 0.5, 1.0, 1.0)
+HASTES = (0.0, 0.5, 1.0, 1.0, 1.0)
 
 # A path worth going back into, and the trial that found it.
 Lead = tuple[Path, Trial | None]
@@ -56,9 +58,11 @@ class Strategy:
         leads = self.leads or [(self.furthest, None)]
         path, parent = leads[int(len(leads) * rng.random() ** 2)]
         # A long timetable is only ever taken back so far, unless that keeps failing.
-        most = min(path.layer, self.memory * (1 + self.failures // 50))
+        most = len(path.steps) - path.steps_before(
+            path.layer - self.memory * (1 + self.failures // 32)
+        )
         afresh = rng.random() < AFRESH or len(self.leads) < 2
-        back = most if afresh else round(most ** rng.uniform(0.3, 1.0))
+        back = most if afresh else round(most ** rng.uniform(LEAST_BACK, 1.0))
         haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(HASTES)
         width = 2 * math.sqrt(1 + self.failures) * 1.004 ** min(self.failures, 2000)
         breadth = self._breadth(width * 2 ** rng.uniform(-1, 1))._replace(
@@ -68,17 +72,17 @@ class Strategy:
         )
         weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory
         blame = self.blame.copy()
-        return Trial(path, path.layer - back, breadth, weights, blame, haste, until, self.era)
+        return Trial(path, len(path.steps) - back, breadth, weights, blame, haste, until, self.era)
 
     def _repair(self) -> Trial:
         """Go back a few events into the furthest path. At the outset, this is the first trial."""
         outset = self.furthest.layer == 0 and self.repairs == 0
-        layer = max(0, self.furthest.layer - 4 * 2**self.repairs)
+        keep = self.furthest.steps_before(self.furthest.layer - 4 * 2**self.repairs)
         self.repairs += 1
         haste = self.random.choice(HASTES) if self.failures else 0.0
         weights = Weights() if outset else self._shaken(haste, None)
         breadth = self._breadth(1 + self.repairs + math.sqrt(self.failures))
-        return Trial(self.furthest, layer, breadth, weights, self.blame.copy(), haste)
+        return Trial(self.furthest, keep, breadth, weights, self.blame.copy(), haste)
 
     def _breadth(self, width: float) -> Breadth:
         rng, kept = self.random, min(round(width), self.widest)
@@ -119,7 +123,7 @@ class Strategy:
         if path.layer > self.obstacle + self.memory:
             self.obstacle, self.failures, self.states_since_progress = path.layer, 0, 0
             self.leads = []
-        if trial.layer == 0:
+        if trial.keep == 0:
             self.exhausted = self.exhausted + 1 if outcome.exhaustive else 0
         self.blame = 1 + (self.blame - 1) * FORGIVENESS
         for layer in path.missed if outcome.cut_short else (*path.missed, path.reach):
@@ -138,8 +142,9 @@ class Strategy:
         if self.stale > STALE:
             # Leads come to share an early mistake, and a newcomer cannot rival them in time.
             self.leads, self.stale, self.era = [], 0, self.era + 1
+            self.failures = min(self.failures, FAILURES_OF_AN_ERA * self.era)
             return
-        others = [lead for lead in self.leads if not (trial.layer and lead[0] is trial.origin)]
+        others = [lead for lead in self.leads if not (trial.keep and lead[0] is trial.origin)]
         if len(others) == len(self.leads) or _flaws(path) <= _flaws(trial.origin):
             leads: list[Lead] = [(path, trial), *others]
             self.leads = sorted(leads, key=lambda lead: _flaws(lead[0]))[:LEADS]
@@ -162,7 +167,7 @@ class Improvement(Strategy):
         # A little dearer is let through, as its shortcuts may make it the best.
         self.ceiling = path.cost[0], path.cost[1] + 2
         self.failures += 1
-        layer = int(path.layer * max(0.0, rng.uniform(-0.5, 0.9)))
+        keep = int(len(path.steps) * max(0.0, rng.uniform(-0.5, 0.9)))
         breadth = self._breadth(3 * math.sqrt(self.failures) * 2 ** rng.uniform(-1, 1))
         stepwise = self.problem.network.rules["stepwise"]
         duration = 2 ** rng.uniform(0, 3) if stepwise else 2 ** rng.uniform(-5, -1)
@@ -170,7 +175,7 @@ class Improvement(Strategy):
         haste = rng.choice(HASTES[:3])
         weights = self._shaken(haste, parent)._replace(move=move, duration=duration)
         weights = weights._replace(hold=weights.hold * 2 ** rng.uniform(0, 6))
-        return Trial(path, layer, breadth, weights, self.blame, haste)
+        return Trial(path, keep, breadth, weights, self.blame, haste)
 
     def learn(self, trial: Trial, outcome: Outcome) -> None:
         if outcome.path.complete and outcome.path.cost <= self.best[0].cost:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tusp.beam.kernels.attempt import FOUND, LATEST, ROOT, RUNNING, Attempt, new_attempt
 from tusp.beam.kernels.problem import NEVER, NONE, Problem, Records
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
-from tusp.beam.kernels.state import NEXT_EVENT, STEP, State
+from tusp.beam.kernels.state import MOVE, NEXT_EVENT, STEP, State
 from tusp.beam.kernels.sweep import advance
 from tusp.beam.weights import BREADTH, WEIGHTS, Breadth, Weights
 
@@ -29,11 +29,16 @@ class Path:
     reach: int = 0  # the layer at which that ended
     undone: int = 0  # tasks of the units that were missed or left at that point
 
+    def steps_before(self, layer: int) -> int:
+        """Return how many steps lead up to a layer."""
+        events = np.flatnonzero(self.steps["kind"] == NEXT_EVENT)
+        return int(events[layer - 1]) + 1 if layer > 0 else 0
+
 
 @dataclass(frozen=True)
 class Trial:
     origin: Path
-    layer: int  # how much of the origin to keep
+    keep: int  # how many of the origin's steps
     breadth: Breadth
     weights: Weights
     blame: NDArray[np.float32]
@@ -51,8 +56,7 @@ class Outcome:
 
 
 def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
-    events = np.flatnonzero(trial.origin.steps["kind"] == NEXT_EVENT)
-    kept = trial.origin.steps[: events[trial.layer - 1] + 1 if trial.layer else 0].copy()
+    kept = trial.origin.steps[: trial.keep].copy()
     replayer = new_replayer(problem, trial.origin.matching)
     replay(problem, replayer, kept, False)
     breadth, weights = np.array([trial.breadth], BREADTH)[0], np.array([trial.weights], WEIGHTS)[0]
@@ -60,7 +64,9 @@ def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> 
     store, cursor = attempt.frontier.store, attempt.cursor
     for target, source in zip(store, replayer.store, strict=True):
         target[ROOT] = source[CURRENT]
-    cursor["layer"] = trial.layer
+    cursor["layer"] = replayer.store.totals[CURRENT]["layer"]
+    if len(kept) and kept[-1]["kind"] == MOVE:
+        cursor["until"] = kept[-1]["start_by"]  # the stretch of a lull that it had come to
 
     while True:
         advance(problem, attempt, int(cursor["states"]) + SLICE_STATES)
@@ -77,7 +83,7 @@ def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> 
     path = Path(
         replayer.matching,
         np.concatenate([kept, steps]),
-        trial.layer + int(np.count_nonzero(steps["kind"] == NEXT_EVENT)),
+        int(replayer.store.totals[CURRENT]["layer"]),
         bool(cursor["status"] == FOUND),
         (int(totals["held"]), int(totals["cost"])),
         tuple(attempt.missed[: cursor["misses"]].tolist()),

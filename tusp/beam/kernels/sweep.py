@@ -49,7 +49,9 @@ def _start(problem: Problem, attempt: Attempt) -> None:
     frontier.pools[cursor.this_round].count = 1
     frontier.steps[row].kind = frontier.steps[row].parent = NONE
     frontier.store.totals[row].score = NEVER
+    resumed = cursor.until
     _open_layer(problem, attempt)
+    cursor.until = max(cursor.until, resumed)
     _open_stretch(problem, attempt)
     state = state_at(frontier.store, row)
     rate_all(problem, attempt, state, 0)
