@@ -27,7 +27,7 @@ RUNS = {
     "enkhuizen": ("enkhuizen", "*", "route", 60),
 }
 IMPROVE_SECONDS = 10
-GROWTH_SEEDS = 10
+GROWTH_TRAINS = 6000  # in all, at each size, so that both meet as many hard spots
 
 
 def baseline():
@@ -85,7 +85,8 @@ def run_against_hip():
     return [row for row, _ in pairs]
 
 
-def mean_seconds(yard, seeds, **traffic):
+def mean_seconds(yard, trains, **traffic):
+    seeds = trains // traffic["units"]
     results = [solve(yard, day_traffic(seed=seed, **traffic)) for seed in range(seeds)]
     assert all(result.plan for result in results)
     return sum(result.stats["search_seconds"] for result in results) / seeds
@@ -94,17 +95,17 @@ def mean_seconds(yard, seeds, **traffic):
 def run_growth():
     real, gate = read_yard("kleine_binckhorst.yard"), Port("906a", "a")
     few, many = (
-        mean_seconds(real, GROWTH_SEEDS, units=n, present=20, gate=gate) for n in (60, 600)
+        mean_seconds(real, GROWTH_TRAINS, units=n, present=20, gate=gate) for n in (60, 600)
     )
     print(f"growth, 60 to 600 trains: {few:.3f} s to {many:.3f} s, {many / few:.1f} times")
-    small = mean_seconds(fan_yard(13), GROWTH_SEEDS, units=600, present=20)
+    small = mean_seconds(fan_yard(13), GROWTH_TRAINS, units=600, present=20)
     for present in (20, 200):
-        large = mean_seconds(fan_yard(130), 3, units=600, present=present)
+        large = mean_seconds(fan_yard(130), 1800, units=600, present=present)
         print(
             f"  600 trains, 13 tracks to 130 with {present} on the yard: "
             f"{small:.3f} s to {large:.3f} s, {large / small:.1f} times"
         )
-    largest = mean_seconds(fan_yard(250), 1, units=1000, present=250, task_share=0.5)
+    largest = mean_seconds(fan_yard(250), 1000, units=1000, present=250, task_share=0.5)
     print(f"  1,000 units, 250 at once, 999 parts, half to be cleaned: {largest:.1f} s")
     return []
 

@@ -135,9 +135,9 @@ def test_ctrl_c_while_improving_keeps_the_plan(searches):
 def test_the_searches_share_one_time_limit_and_the_beam_explains_a_failure(searches):
     limits = searches()
     result = solve(YARD, SCENARIO, time_limit=5)
-    assert result.stats["tried"] == ["cbsqd", "beam", "exact", "beam", "exact"]
+    assert result.stats["tried"] == ["cbsqd", *["beam", "exact"] * 3]
     assert 5 > limits["cbsqd"][0].seconds > limits["exact"][-1].seconds
-    assert [each.nodes is None for each in limits["beam"]] == [False, True]
+    assert [each.nodes is None for each in limits["beam"]] == [False, False, True]
     assert (result.status, result.reason) == ("unknown", "beam failed")
 
 
@@ -168,7 +168,8 @@ def test_a_held_arrival_from_a_glance_does_not_end_the_search(searches):
     )
     searches(exact=Plan("route", actions))
     result = solve(YARD, replace(SCENARIO, timing="route"))
-    assert (result.plan.cost.held_seconds, result.stats["tried"]) == (30, ["beam", "exact", "beam"])
+    assert result.plan.cost.held_seconds == 30
+    assert result.stats["tried"] == ["beam", "exact", "beam", "exact", "beam"]
 
 
 def test_a_variant_object_is_an_algorithm():

@@ -30,7 +30,7 @@ CBS_UNITS = 16  # with more, it has no real chance
 CBS_NODES_TIMES_UNITS = 10_000
 CBS_USUAL_STATES = 50_000
 EXACT_UNITS = 8  # `auto` tries the exhaustive search on no more units than this
-SMALL_BUDGETS = {"beam": 100_000, "exact": 3_000}
+SMALL_BUDGETS = (("beam", 100_000), ("exact", 3_000), ("beam", 3_000_000), ("exact", 100_000))
 
 Value = TypeVar("Value")
 _warm: set[str] = set()  # the packages whose kernels this process has loaded
@@ -86,8 +86,8 @@ def available_cores() -> int:
 def _auto(run: "_Run") -> None:
     is_small = len(run.scenario.units) <= EXACT_UNITS
     # A glance by the exhaustive search spares a small impossible scenario the whole time limit.
-    glances = {"cbsqd": _cbs_budget(run.yard, run.scenario), **(SMALL_BUDGETS if is_small else {})}
-    for algorithm, nodes in glances.items():
+    glances = [("cbsqd", _cbs_budget(run.yard, run.scenario)), *(SMALL_BUDGETS if is_small else ())]
+    for algorithm, nodes in glances:
         if nodes and not run.is_settled():
             run.attempt(algorithm, replace(run.remaining(), improve_seconds=0, nodes=nodes))
     if not run.is_settled():

@@ -25,6 +25,7 @@ Happening = Arrival | Departure | Closure
 LOOKAHEAD_UNITS = 48  # arriving units that take part in the matching before they arrive
 LEAST_LOOKAHEAD_EVENTS = 48
 CLOSURE_DELAY = 1800  # a closure's event waits for departures that left the track before it
+ARRIVAL_LEADS = 1.5  # the quickest moves for which an arrival is expected to keep its gate
 BUSY_MOVES = 1.7  # typical moves for which an event keeps the yard busy
 
 
@@ -93,7 +94,9 @@ def event_records(
     for index, (time, kind, each) in enumerate(() if layout.stepwise else happenings):
         if not isinstance(each, Closure) and not layout.yard.by_name[each.gate.part].park:
             events["window"][index] = time - clear_from.get(each.gate.part, scenario.start)
-            clear_from[each.gate.part] = time + throat_of(each.gate)[1] * (kind == ARRIVAL)
+            clear_from[each.gate.part] = time + round(ARRIVAL_LEADS * throat_of(each.gate)[1]) * (
+                kind == ARRIVAL
+            )
     return events, throats
 
 

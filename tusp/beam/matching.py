@@ -1,6 +1,7 @@
 """The matching of units to slots that a search starts from. It swaps them as it goes."""
 
 from collections import defaultdict
+from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,3 +44,18 @@ def first_matching(problem: Problem) -> NDArray[np.int32]:
         present[kind].remove(previous)
         matching[previous] = slot
     return matching
+
+
+def stirred(problem: Problem, matching: NDArray[np.int32], rng: Random) -> NDArray[np.int32]:
+    """Return a matching with up to as many random swaps as there are units."""
+    kinds, arrivals = problem.units["kind"].tolist(), problem.units["event"].tolist()
+    events, slots = problem.slots["event"].tolist(), matching.tolist()
+    alike: dict[int, list[int]] = defaultdict(list)
+    for unit, kind in enumerate(kinds):
+        alike[kind].append(unit)
+    for _ in range(int(len(slots) * rng.random() ** 4)):
+        one = rng.randrange(len(slots))
+        other = rng.choice(alike[kinds[one]])
+        if max(arrivals[one], arrivals[other]) < min(events[slots[one]], events[slots[other]]):
+            slots[one], slots[other] = slots[other], slots[one]
+    return np.array(slots, np.int32)

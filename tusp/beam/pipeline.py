@@ -13,7 +13,7 @@ from tusp.beam.strategy import Strategy
 from tusp.beam.trial import Outcome, Trial, run_trial
 
 MOST_IN_FLIGHT = 8
-TRIALS_PER_PLACE = 10  # for one more to be in flight
+FAILURES_PER_PLACE = 6  # for one more to be in flight
 TICK_SECONDS = 0.1
 
 
@@ -32,9 +32,10 @@ class Pipeline:
     def has_time(self) -> bool:
         return time.perf_counter() < self.deadline
 
-    def next_outcome(self, choose: Callable[[], Strategy]) -> Outcome:
+    def next_outcome(self, choose: Callable[[], Strategy], failures: int) -> Outcome:
         """Top up the trials in flight, wait for the oldest, and let its strategy learn from it."""
-        ahead = 1 if self.trials < 2 else 2 + self.trials // TRIALS_PER_PLACE
+        # While each trial gets further than the last, those proposed ahead would be wasted.
+        ahead = 2 + failures // FAILURES_PER_PLACE if failures else 1
         while len(self._flying) < min(ahead, MOST_IN_FLIGHT):
             strategy = choose()
             trial = strategy.propose()

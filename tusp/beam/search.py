@@ -116,7 +116,10 @@ class _Run:
             return self.prompt
 
         while self._may_go_on():
-            path = pipeline.next_outcome(choose).path
+            obstacle = self.prompt.obstacle
+            path = pipeline.next_outcome(choose, self.prompt.failures).path
+            if self.prompt.obstacle > obstacle:
+                pipeline.drop_the_rest()
             self._keep(path)
             if self.best is not None and (not self.best.cost[0] or is_hopeless(ACCEPT_HOLDING)):
                 break
@@ -133,7 +136,7 @@ class _Run:
             work = self.pipeline.states + self.events * TRY_HOLDING
             for _ in range(SHORTENING_TRIALS):
                 if self._may_go_on() and self.best.cost[0] and self.pipeline.states < work:
-                    self._keep(self.pipeline.next_outcome(lambda: strategy).path)
+                    self._keep(self.pipeline.next_outcome(lambda: strategy, strategy.failures).path)
             self.pipeline.drop_the_rest()
         self.found_after = time.perf_counter() - self.began
 
@@ -143,7 +146,7 @@ class _Run:
         self.pipeline.deadline = time.perf_counter() + self.limits.improve_seconds
         strategy = Improvement(self.problem, self.best, f"{self.limits.seed} better", self.widest)
         while self._may_go_on() and self.best.cost > (0, self.lower_bound):
-            self._keep(self.pipeline.next_outcome(lambda: strategy).path)
+            self._keep(self.pipeline.next_outcome(lambda: strategy, strategy.failures).path)
 
     def _may_go_on(self) -> bool:
         nodes = self.limits.nodes

@@ -7,6 +7,7 @@ import numpy as np
 
 from tusp.beam.kernels.problem import DEPARTURE, NEVER, Problem
 from tusp.beam.kernels.state import LONGEST_CONVOY
+from tusp.beam.matching import stirred
 from tusp.beam.trial import Outcome, Path, Trial
 from tusp.beam.weights import Breadth, Weights, blend
 
@@ -16,15 +17,17 @@ LEADS = 4  # paths that are kept to go back into
 STALE = 25  # trials without a better lead, after which all leads are dropped
 FAILURES_OF_AN_ERA = 8  # what each such new start adds to the count that sets the width
 AFRESH = 0.1  # the share of trials that go all the way back
+SHORT_NIGHT = 10  # events; near this many, most do
 LEAST_BACK = 0.6  # the others go back this power of the steps at least
 MISSES = 6
 CALM_FAILURES = 6  # after these, trials may couple units in passing, and a few are bold
-BOLD = 0.15  # the share of those whose weights are shaken three times as hard
+BOLD = 0.15  # at first, the share of those whose weights are shaken three times as hard
 SPREAD = 0.4  # of the logarithm of a weight
 HERITAGE = 0.7  # how much of a lead's deviation its successors keep
 BLAME = 0.3  # added to the slots of a departure that fails
 FORGIVENESS = np.float32(0.95)
 HASTES = (0.0, 0.5, 1.0, 1.0, 1.0)
+PARKING_HASTES = (0.0, 0.0, 0.0, 0.5)
 
 # A path worth going back into, and the trial that found it.
 Lead = tuple[Path, Trial | None]
@@ -36,13 +39,15 @@ class Strategy:
     def __init__(self, problem: Problem, start: Path, seed: str, widest: int, may_hold: bool):
         self.problem, self.widest, self.may_hold = problem, widest, may_hold
         self.random = random.Random(seed)
-        self.furthest = start
+        self.start = self.furthest = start
         self.is_stuck = False  # some trial ran out of states, rather than of time
         self.leads: list[Lead] = []
         self.stale = 0
         self.era = 0  # how often the leads have been dropped
         self.blame = np.ones(len(problem.slots), np.float32)
         self.memory = max(LEAST_MEMORY, 3 * int(problem.events["crowd"].max()))
+        only_parks = not problem.units["todo"].any() and not problem.slots["position"].any()
+        self.hastes = PARKING_HASTES if only_parks else HASTES
         self.ceiling = NEVER, NEVER
         self.obstacle = 0  # the layer at which the present run of failures began
         self.failures = 0  # in that run, repairs aside
@@ -61,17 +66,24 @@ class Strategy:
         most = len(path.steps) - path.steps_before(
             path.layer - self.memory * (1 + self.failures // 32)
         )
-        afresh = rng.random() < AFRESH or len(self.leads) < 2
+        share = min(AFRESH + (SHORT_NIGHT / len(self.problem.events)) ** 2, 0.6)
+        afresh = rng.random() < share or len(self.leads) < 2
         back = most if afresh else round(most ** rng.uniform(LEAST_BACK, 1.0))
-        haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(HASTES)
+        blame = self.blame.copy()
+        if afresh and back == len(path.steps) and self.era and rng.random() < 0.7:
+            # What the leads have taught, their matching above all, may be what is wrong with them.
+            path, parent, back = Path(stirred(self.problem, self.start.matching, rng)), None, 0
+            blame[:] = 1
+        haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(self.hastes)
         width = 2 * math.sqrt(1 + self.failures) * 1.004 ** min(self.failures, 2000)
         breadth = self._breadth(width * 2 ** rng.uniform(-1, 1))._replace(
             tolerance=rng.choice((-1.0, 0.5)),
             misses=MISSES,
             convoy=LONGEST_CONVOY if haste and self.failures > CALM_FAILURES else 1,
         )
-        weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory
-        blame = self.blame.copy()
+        weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory // 3
+        if until + self.memory > len(self.problem.events):
+            until = NEVER
         return Trial(path, len(path.steps) - back, breadth, weights, blame, haste, until, self.era)
 
     def _repair(self) -> Trial:
@@ -79,7 +91,7 @@ class Strategy:
         outset = self.furthest.layer == 0 and self.repairs == 0
         keep = self.furthest.steps_before(self.furthest.layer - 4 * 2**self.repairs)
         self.repairs += 1
-        haste = self.random.choice(HASTES) if self.failures else 0.0
+        haste = self.random.choice(self.hastes) if self.failures else 0.0
         weights = Weights() if outset else self._shaken(haste, None)
         breadth = self._breadth(1 + self.repairs + math.sqrt(self.failures))
         return Trial(self.furthest, keep, breadth, weights, self.blame.copy(), haste)
@@ -101,7 +113,8 @@ class Strategy:
     def _shaken(self, haste: float, parent: Trial | None) -> Weights:
         """Return weights near the usual ones for a haste, leaning the way a parent's did."""
         rng, usual = self.random, blend(haste)
-        boldness = 3 if self.failures > CALM_FAILURES and rng.random() < BOLD else 1
+        bold_share = min(BOLD * (1 + self.era / 2), 0.6) * (self.failures > CALM_FAILURES)
+        boldness = 3 if rng.random() < bold_share else 1
         own, base = (parent.weights, blend(parent.haste)) if parent else (usual, usual)
         shaken = Weights._make(
             weight and weight * (was / of) ** HERITAGE * rng.lognormvariate(0, boldness * SPREAD)
@@ -172,7 +185,7 @@ class Improvement(Strategy):
         stepwise = self.problem.network.rules["stepwise"]
         duration = 2 ** rng.uniform(0, 3) if stepwise else 2 ** rng.uniform(-5, -1)
         move = 2 ** rng.uniform(-0.3, 3.3) / (1 + duration)
-        haste = rng.choice(HASTES[:3])
+        haste = rng.choice(self.hastes[:3])
         weights = self._shaken(haste, parent)._replace(move=move, duration=duration)
         weights = weights._replace(hold=weights.hold * 2 ** rng.uniform(0, 6))
         return Trial(path, keep, breadth, weights, self.blame, haste)
