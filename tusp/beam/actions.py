@@ -12,7 +12,7 @@ from tusp.beam.kernels.problem import Records
 from tusp.beam.kernels.replay import new_replayer, replay
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Closure
-from tusp.model.yard import ENDS, Part
+from tusp.model.yard import ENDS
 
 NUMBERS_PER_STEP = 64  # a first guess at the journal's size
 
@@ -44,7 +44,7 @@ def _read(compiled: Compiled, numbers: list[int]) -> Iterator[Action]:
             headings = numbers[at : at + detail]
             at += detail
             route = tuple(parts[heading].name for heading in headings)
-            either = _touches_twice(parts[headings[-1]], route[-2])
+            either = parts[headings[-1]].touches_twice(route[-2])
             enters = ENDS[headings[-1] & 1 ^ 1] if either else None
             yield Action("move", start, end, units, route=route, enters=enters)
         elif kind == journal.REVERSED:
@@ -61,10 +61,6 @@ def _read(compiled: Compiled, numbers: list[int]) -> Iterator[Action]:
             train, arrives = compiled.happenings[detail], kind == journal.ARRIVED
             name = "" if isinstance(train, Closure) else train.name
             yield Action("arrive" if arrives else "depart", start, end, units, track, train=name)
-
-
-def _touches_twice(part: Part, neighbour: str) -> bool:
-    return all(any(port.part == neighbour for port in part.side(end)) for end in ENDS)
 
 
 def _without_waits(compiled: Compiled, actions: list[Action]) -> list[Action]:

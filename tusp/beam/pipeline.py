@@ -18,7 +18,7 @@ TICK_SECONDS = 0.1
 
 
 class Pipeline:
-    """Trials are proposed a fixed number ahead, and learnt from in the order of proposal."""
+    """Trials are proposed some way ahead, and learnt from in the order of proposal."""
 
     def __init__(self, problem: Problem, threads: int, on_tick: Callable[[], None]) -> None:
         self.problem, self.on_tick = problem, on_tick

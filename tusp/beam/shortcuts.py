@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from tusp.beam.kernels.problem import NONE, Problem, Records
-from tusp.beam.kernels.replay import CURRENT, SAVED, Replayer, new_replayer, replay
+from tusp.beam.kernels.replay import CURRENT, SAVED, new_replayer, replay
 from tusp.beam.kernels.state import MOVE
-from tusp.beam.trial import Path
+from tusp.beam.trial import Path, copy_row
 
 
 def without_detours(problem: Problem, path: Path, must_stop: Callable[[], bool]) -> Path:
@@ -21,17 +21,17 @@ def without_detours(problem: Problem, path: Path, must_stop: Callable[[], bool])
 
 def _one_pass(problem: Problem, path: Path, must_stop: Callable[[], bool]) -> Path:
     replayer, taken, at = new_replayer(problem, path.matching), 0, 0
-    following = _next_moves(path.steps)
+    store, following = replayer.store, _next_moves(path.steps)
     while at < len(path.steps) and not must_stop():
         for rest in _shortcuts(path.steps, at, following[at]):
             replay(problem, replayer, path.steps[taken:at], False)
             taken = at
-            _copy_row(replayer, CURRENT, SAVED)
+            copy_row(store, CURRENT, store, SAVED)
             matching = replayer.matching.copy()
             legal = replay(problem, replayer, rest, True)
-            totals = replayer.store.totals[CURRENT]
+            totals = store.totals[CURRENT]
             cost = int(totals["held"]), int(totals["cost"])
-            _copy_row(replayer, SAVED, CURRENT)
+            copy_row(store, SAVED, store, CURRENT)
             replayer.matching[:] = matching
             if legal and cost < path.cost:
                 path = replace(path, steps=np.concatenate([path.steps[:at], rest]), cost=cost)
@@ -40,11 +40,6 @@ def _one_pass(problem: Problem, path: Path, must_stop: Callable[[], bool]) -> Pa
         else:
             at += 1
     return path
-
-
-def _copy_row(replayer: Replayer, source: int, target: int) -> None:
-    for array in replayer.store:
-        array[target] = array[source]
 
 
 def _next_moves(steps: Records) -> list[int]:

@@ -62,8 +62,7 @@ def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> 
     breadth, weights = np.array([trial.breadth], BREADTH)[0], np.array([trial.weights], WEIGHTS)[0]
     attempt = new_attempt(problem, breadth, weights, trial.blame, replayer.matching)
     store, cursor = attempt.frontier.store, attempt.cursor
-    for target, source in zip(store, replayer.store, strict=True):
-        target[ROOT] = source[CURRENT]
+    copy_row(replayer.store, CURRENT, store, ROOT)
     cursor["layer"] = replayer.store.totals[CURRENT]["layer"]
     if len(kept) and kept[-1]["kind"] == MOVE:
         cursor["until"] = kept[-1]["start_by"]  # the stretch of a lull that it had come to
@@ -92,6 +91,12 @@ def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> 
     )
     exhaustive = not attempt.frontier.pools["overflowed"].any()
     return Outcome(path, int(cursor["states"]), exhaustive, bool(cursor["status"] == RUNNING))
+
+
+def copy_row(source: State, source_row: int, target: State, target_row: int) -> None:
+    """Copy a state from one store to another, or within one."""
+    for theirs, ours in zip(source, target, strict=True):
+        ours[target_row] = theirs[source_row]
 
 
 def _open_tasks(problem: Problem, store: State) -> int:

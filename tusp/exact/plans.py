@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tusp.exact.problem import HELD, Problem
-from tusp.exact.ways import Network, Way
+from tusp.exact.ways import Way
 from tusp.exact.zones import Change, schedule
 from tusp.model.plan import Action, Plan
 from tusp.model.yard import ENDS
@@ -77,7 +77,7 @@ class _Writer:
 
     def _move(self, units: Names, way: Way, start: int, end: int) -> None:
         route = tuple(self._network.parts[heading].name for heading in way.headings)
-        either_end = _has_two_entrances(self._network, *way.headings[-2:])
+        either_end = self._network.parts[way.headings[-1]].touches_twice(route[-2])
         enters = ENDS[~way.headings[-1] & 1] if either_end else None
         last = self.actions[self._last[units]] if units in self._last else None
         if self._problem.step and last and last.kind == "move" and last.end == start:
@@ -85,8 +85,3 @@ class _Writer:
             self.actions[self._last[units]] = longer
         else:
             self._add(Action("move", start, end, units, route=route, enters=enters))
-
-
-def _has_two_entrances(network: Network, before: int, target: int) -> bool:
-    part, name = network.parts[target], network.parts[before].name
-    return all(any(port.part == name for port in part.side(end)) for end in ENDS)

@@ -55,6 +55,10 @@ class Part:
     def side(self, end: End) -> tuple[Port, ...]:
         return self.a if end == "a" else self.b
 
+    def touches_twice(self, neighbour: str) -> bool:
+        """Whether both ends meet a part, so that a route's names do not say which is entered."""
+        return all(any(port.part == neighbour for port in self.side(end)) for end in ENDS)
+
 
 @dataclass(frozen=True)
 class Facility:
