@@ -46,6 +46,8 @@ def plan_document(result: Result) -> dict[str, Any]:
         document["interrupted"] = True
     if result.plan is not None:
         document["cost"] = asdict(result.plan.cost)
+        if not result.plan.allow_late:
+            del document["cost"]["late_seconds"]
     document["stats"] = {"search_seconds": 0.0, "compile_seconds": 0.0, **result.stats}
     if result.plan is not None:
         document["actions"] = [_action_document(action) for action in result.plan.actions]

@@ -23,6 +23,8 @@ class Action:
     facility: str = ""
     parts: tuple[tuple[str, ...], ...] = ()  # split and combine: front units, rear units
     enters: End | None = None  # a move that could enter its last track by either end; else A
+    by: str = ""  # the person who does it, such as "shunters/2"
+    late: int = 0  # a departure: the seconds since it was due
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,14 @@ class Cost:
     reversals: int
     steps: int
     held_seconds: int
+    late_seconds: int = 0
 
 
 @dataclass(frozen=True)
 class Plan:
     timing: Timing
     actions: tuple[Action, ...]  # sorted by start; ties take effect in this order
+    allow_late: bool = False  # departures may leave after their time
 
     @cached_property
     def cost(self) -> Cost:
@@ -47,4 +51,5 @@ class Plan:
             reversals=reversals,
             steps=sum(len(route) - 1 for route in routes) + reversals,
             held_seconds=sum(a.end - a.start for a in self.actions if a.kind == "arrive"),
+            late_seconds=sum(action.late for action in self.actions),
         )

@@ -21,6 +21,9 @@ class Limits:
     memory_bytes: int = 2 * 1024**3
     threads: int = 1
     seed: int = 0
+    allow_late: bool = False  # departures may leave late, if they must
+    for_export: bool = False  # keep to what the Robust-Rail evaluator can replay
+    on_plan: Callable[[Plan], bool] | None = None  # sees each better plan; True stops the search
 
 
 @dataclass(frozen=True)

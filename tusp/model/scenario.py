@@ -9,7 +9,11 @@ from tusp.model.clock import MINUTE
 from tusp.model.errors import Problem
 from tusp.model.yard import End, Port
 
-Timing = Literal["step", "route"]
+Timing = Literal["step", "route", "section"]
+
+TIMINGS: tuple[Timing, ...] = ("step", "route", "section")
+DEFAULT_SECTION_BUFFER = 30
+DRIVE = "drive"  # the skill for moves, reversals, splits and combines; other skills are tasks
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class Departure:
     wants: tuple[Want, ...]  # head first
     gate: Port  # the track, and the end it leaves by
     either_way: bool = False  # the mirrored train will do too
+    ready: int | None = None  # in place of the scenario's
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,53 @@ class Closure:
 
 
 @dataclass(frozen=True)
+class TaskOrder:
+    """On a unit that needs both, the task `after` ends before `task` starts."""
+
+    task: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Bar:
+    """No train with a unit of one of these types is ever on one of these tracks."""
+
+    types: tuple[str, ...]
+    tracks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Pin:
+    """At this time the unit stands on this track."""
+
+    unit: str
+    track: str
+    time: int
+
+
+@dataclass(frozen=True)
+class Break:
+    """So long without a job or a walk, at any time from `start` to `end`."""
+
+    seconds: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Crew:
+    name: str
+    size: int
+    skills: tuple[str, ...]  # `DRIVE` or tasks
+    shift: tuple[int, int] | None = None  # start and end; else there throughout
+    rest: Break | None = None
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        return tuple(f"{self.name}/{number}" for number in range(1, self.size + 1))
+
+
+@dataclass(frozen=True)
 class Scenario:
     """Times are seconds from midnight of the first day, as written: not yet rounded to steps."""
 
@@ -108,10 +160,36 @@ class Scenario:
     step: int = MINUTE
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
     file_version: int | None = field(default=None, compare=False)  # Robust-Rail's; 0 before 1
+    buffer: int | None = None  # else the timing's default; see `buffer_seconds`
+    ready: int = 0  # how long before it leaves a train is on its track, with every action over
+    task_orders: tuple[TaskOrder, ...] = ()
+    overlapping: tuple[str, ...] = ()  # tasks that only need the train to stay where it is
+    bars: tuple[Bar, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    crews: tuple[Crew, ...] = ()
+
+    @cached_property
+    def gate_tracks(self) -> frozenset[str]:
+        """The tracks where trains arrive or depart. One of no length is the open line."""
+        trains: list[Arrival | Departure] = [*self.arrivals, *self.departures]
+        return frozenset(train.gate.part for train in trains)
+
+    @property
+    def buffer_seconds(self) -> int:
+        """How much longer a part stays closed behind a move. Step timing reserves nothing."""
+        if self.timing == "section":
+            return DEFAULT_SECTION_BUFFER if self.buffer is None else max(self.buffer, 1)
+        return (self.buffer or 0) if self.timing == "route" else 0
+
+    def ready_seconds(self, departure: Departure) -> int:
+        return self.round_up(self.ready if departure.ready is None else departure.ready)
 
     @cached_property
     def units(self) -> dict[str, Unit]:
-        """Every unit by name: the standing ones, then the arriving ones."""
+        """Every unit by name: the standing ones, then the arriving ones.
+
+        A unit that leaves and returns is here once; `model.visits` tells its visits apart.
+        """
         trains = [stand.units for stand in self.stands] + [each.units for each in self.arrivals]
         return {unit.name: unit for train in trains for unit in train}
 

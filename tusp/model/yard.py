@@ -4,15 +4,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from tusp.model.clock import DAY
+from tusp.model.clock import DAY, HOUR
 from tusp.model.errors import Problem
 
 End = Literal["a", "b"]
-PartKind = Literal["track", "switch", "english", "crossing", "bumper"]
+PartKind = Literal["track", "switch", "english", "slip", "crossing", "bumper"]
 
 ENDS: tuple[End, End] = ("a", "b")
 DEFAULT_TRACK_PACE = 60
 DEFAULT_SWITCH_PACE = 30
+
+_SWITCH_PACES = {"switch": 1, "english": 2, "slip": 2}
+_MM_PER_M = 1000
 
 
 def other_end(end: End) -> End:
@@ -34,7 +37,8 @@ class Part:
     """A track, switch, crossing or bumper.
 
     `a` and `b` list the neighbours' ports that touch each end; every joint is listed by both
-    parts. A crossing joins `a[i]` to `b[i]`; other parts join all of `a` to all of `b`.
+    parts. A crossing joins `a[i]` to `b[i]`, and a single slip joins `a[0]` to `b[1]` as well.
+    Other parts join all of `a` to all of `b`.
     """
 
     name: str
@@ -46,10 +50,13 @@ class Part:
     reverse: bool = False
     wired: bool = True
     file_id: int | None = field(default=None, compare=False)  # its id in a Robust-Rail location
+    speed: int | None = None  # metres an hour; else the yard's
+    towards: End | None = None  # one-way: the end by which trains leave
+    wait: int | None = None  # without parking: the longest stand between two actions
 
     @property
     def is_track(self) -> bool:
-        """Whether a train can stop here, which it cannot on a connector."""
+        """Whether this is a track with a length. One without is a connector, or the open line."""
         return self.kind == "track" and self.length > 0
 
     def side(self, end: End) -> tuple[Port, ...]:
@@ -86,6 +93,15 @@ class Facility:
 
 
 @dataclass(frozen=True)
+class Walk:
+    """The time on foot between any track of one group and any of the other, either way."""
+
+    between: tuple[str, ...]
+    to: tuple[str, ...]
+    seconds: int
+
+
+@dataclass(frozen=True)
 class Yard:
     name: str
     parts: tuple[Part, ...]
@@ -93,22 +109,44 @@ class Yard:
     track_pace: int = DEFAULT_TRACK_PACE
     switch_pace: int = DEFAULT_SWITCH_PACE
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+    speed: int | None = None  # metres an hour, for tracks without their own; else `track_pace`
+    gap: int = 0  # millimetres that every unit takes beyond its length on a parking track
+    walk: int = 0  # seconds between two different tracks, unless `walks` says otherwise
+    walks: tuple[Walk, ...] = ()  # of two for the same tracks, the later counts
 
     @cached_property
     def by_name(self) -> dict[str, Part]:
         return {part.name: part for part in self.parts}
 
     def onward(self, left: Port, entered: Port) -> tuple[Port, ...]:
-        """Return the ports that a train can enter next, having gone from `left` into `entered`."""
+        """Return the ports that the rails lead to next, for a train from `left` into `entered`."""
         part = self.by_name[entered.part]
         exits = part.side(other_end(entered.end))
         if part.kind == "crossing":
             return (exits[part.side(entered.end).index(left)],)
+        if part.kind == "slip" and left == (part.a[1] if entered.end == "a" else part.b[0]):
+            return (exits[1] if entered.end == "a" else exits[0],)
         return exits
 
     def seconds_on(self, name: str) -> int:
-        """Return what a part adds to the time of a move under route timing."""
+        """Return what a part adds to the time of a move under route or section timing."""
         part = self.by_name[name]
-        if part.is_track:
-            return self.track_pace
-        return self.switch_pace * {"switch": 1, "english": 2}.get(part.kind, 0)
+        if not part.is_track:
+            return self.switch_pace * _SWITCH_PACES.get(part.kind, 0)
+        speed = part.speed or self.speed
+        return self.track_pace if speed is None else -(-part.length * HOUR // (speed * _MM_PER_M))
+
+    def walk_seconds(self, origin: str, destination: str) -> int:
+        if origin == destination:
+            return 0
+        return self._walk_times.get((origin, destination), self.walk)
+
+    @cached_property
+    def _walk_times(self) -> dict[tuple[str, str], int]:
+        return {
+            pair: walk.seconds
+            for walk in self.walks
+            for one in walk.between
+            for other in walk.to
+            for pair in ((one, other), (other, one))
+        }
