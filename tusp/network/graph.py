@@ -1,15 +1,18 @@
-"""A yard as a directed graph in compressed sparse row (CSR) form.
+"""A yard's rails as a directed graph in compressed sparse row (CSR) form.
 
-A node is a *heading*: a part and the end that a train on it faces, numbered `2 * lane + end`.
-Lane `p` is part `p`. A crossing's second pair of rails is one more lane, numbered after the parts.
+A node is a *heading*: a part and the end that a train on it faces, numbered `2 * lane + end`, so
+that `heading ^ 1` faces the other way. Lane `p` is part `p`. The second pair of rails of a crossing
+or a single slip is one more lane, numbered after the parts.
 """
 
+from collections.abc import Sequence
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.model.yard import ENDS, Port, Yard, other_end
+from tusp.model.yard import ENDS, End, Part, Port, Yard, other_end
 
 END_A = 0
 END_B = 1
@@ -24,6 +27,8 @@ WIRED = 8
 class Graph(NamedTuple):
     first_edge: NDArray[np.int32]  # [headings + 1] where each heading's edges begin
     edge_target: NDArray[np.int32]  # [edges] the heading after going one part forwards
+    first_back_edge: NDArray[np.int32]  # [headings + 1] the same, for the edges into each
+    back_edge_source: NDArray[np.int32]  # [edges] the heading one part earlier
     part_of: NDArray[np.int32]  # [headings] index into `Yard.parts`
     length: NDArray[np.int64]  # [parts] millimetres
     flags: NDArray[np.uint8]  # [parts]
@@ -35,38 +40,66 @@ def part_numbers(yard: Yard) -> dict[str, int]:
 
 
 def build_graph(yard: Yard) -> Graph:
-    """Compile a yard. No edge leads onto a bumper."""
+    """Compile a yard. No edge leads onto a bumper, or the wrong way along a one-way track."""
     number = part_numbers(yard)
-    crossings = [part for part in yard.parts if part.kind == "crossing"]
-    second_lane = {part.name: len(number) + index for index, part in enumerate(crossings)}
+    doubled = [part for part in yard.parts if part.kind in ("crossing", "slip")]
+    second_lane = {part.name: len(number) + index for index, part in enumerate(doubled)}
 
-    def heading_after(left: Port, entered: Port) -> int:
-        lane = number[entered.part]
-        if entered.part in second_lane and yard.by_name[entered.part].side(entered.end)[0] != left:
-            lane = second_lane[entered.part]
-        return 2 * lane + ENDS.index(other_end(entered.end))
+    def headings_after(left: Port, entered: Port) -> list[int]:
+        part, facing = yard.by_name[entered.part], other_end(entered.end)
+        if part.kind == "bumper" or part.towards == entered.end:
+            return []
+        if part.name not in second_lane:
+            return [2 * number[part.name] + ENDS.index(facing)]
+        lanes = enumerate((number[part.name], second_lane[part.name]))
+        return [
+            2 * lane + ENDS.index(facing)
+            for rails, lane in lanes
+            if left in _touching(part, rails, entered.end)
+        ]
 
-    lanes = [(part, 0) for part in yard.parts] + [(part, 1) for part in crossings]
-    first_edge, targets = [0], list[int]()
-    for part, rails in lanes:
-        for end in ENDS:
-            ahead = part.side(end)[rails : rails + 1] if part.kind == "crossing" else part.side(end)
-            targets += [
-                heading_after(Port(part.name, end), port)
-                for port in ahead
-                if yard.by_name[port.part].kind != "bumper"
-            ]
-            first_edge.append(len(targets))
+    lanes = [(part, 0) for part in yard.parts] + [(part, 1) for part in doubled]
+    ahead = [
+        [
+            heading
+            for port in (() if part.towards == other_end(end) else _touching(part, rails, end))
+            for heading in headings_after(Port(part.name, end), port)
+        ]
+        for part, rails in lanes
+        for end in ENDS
+    ]
+    behind: list[list[int]] = [[] for _ in ahead]
+    for heading, targets in enumerate(ahead):
+        for target in targets:
+            behind[target].append(heading)
     flags = [
         WIRED * part.wired
         + part.is_track * (IS_TRACK + CAN_PARK * part.park + CAN_REVERSE * part.reverse)
         for part in yard.parts
     ]
     return Graph(
-        first_edge=np.array(first_edge, np.int32),
-        edge_target=np.array(targets, np.int32),
+        *_compressed(ahead),
+        *_compressed(behind),
         part_of=np.repeat(np.array([number[part.name] for part, _ in lanes], np.int32), 2),
         length=np.array([part.length for part in yard.parts], np.int64),
         flags=np.array(flags, np.uint8),
         seconds=np.array([yard.seconds_on(part.name) for part in yard.parts], np.int32),
     )
+
+
+def rows_of(first: NDArray[np.int32], values: NDArray[np.int32]) -> list[list[int]]:
+    """Return CSR arrays as lists, which plain Python walks several times as fast."""
+    starts, flat = first.tolist(), values.tolist()
+    return [flat[starts[row] : starts[row + 1]] for row in range(len(starts) - 1)]
+
+
+def _touching(part: Part, rails: int, end: End) -> tuple[Port, ...]:
+    """Return the neighbours that one lane of a part joins at one end."""
+    side = part.side(end)
+    has_all = part.kind == "slip" and (rails, end) == (0, "b")
+    return side if has_all or part.kind not in ("crossing", "slip") else side[rails : rails + 1]
+
+
+def _compressed(rows: Sequence[Sequence[int]]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    first = np.array([0, *accumulate(map(len, rows))], np.int32)
+    return first, np.array([*chain.from_iterable(rows)], np.int32)
