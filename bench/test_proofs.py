@@ -7,8 +7,8 @@ import pytest
 
 from bench.test_formats import cpu_seconds
 from tests.formats.large import ladder_text
-from tusp.check.proofs import prove_impossible
 from tusp.formats import parse_scenario, parse_yard, read_scenario, read_yard
+from tusp.proofs import prove_impossible
 
 
 def busy_fortnight(size):

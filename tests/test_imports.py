@@ -14,6 +14,7 @@ LAYERS = [
     {"formats"},
     {"check"},
     {"network"},
+    {"proofs"},
     SEARCHES,
     {"solve"},
     {"study"},
@@ -53,7 +54,7 @@ def test_imports_run_one_way(depth):
         assert folders(imported_by(name)) <= set().union(*LAYERS[:depth]), name
 
 
-def test_the_checker_and_the_proofs_know_only_the_model():
+def test_the_checker_knows_only_the_model():
     assert folders(imported_by("check")) == {"model"}
 
 

@@ -24,7 +24,7 @@ def python(code, **settings):
     [
         "import tusp",
         "import tusp.check.checker, tusp.solve",
-        "import tusp; tusp.check, tusp.solve; import tusp.check.proofs, tusp.solve",
+        "import tusp; tusp.check, tusp.solve; import tusp.proofs, tusp.solve",
     ],
 )
 def test_check_and_solve_are_the_functions_whatever_was_imported_first(imports):

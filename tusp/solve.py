@@ -14,12 +14,12 @@ from typing import Any, Protocol, TypeVar
 from tusp.cbs.scope import outside_model, require_in_model
 from tusp.cbs.variants import VARIANTS, Variant
 from tusp.check.checker import check
-from tusp.check.proofs import prove_impossible
 from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.plan import Plan
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.proofs import prove_impossible
 
 ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
 DEFAULT_TIME_LIMIT = 60.0

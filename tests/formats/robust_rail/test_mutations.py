@@ -9,12 +9,12 @@ import pytest
 from tests.formats.test_mutations import ODD_VALUES
 from tests.planted import planted
 from tusp.check.checker import check
-from tusp.check.proofs import prove_impossible
 from tusp.formats import parse_scenario, parse_yard
 from tusp.formats.reading import identify
 from tusp.formats.robust_rail import location_document, plan_document, scenario_document
 from tusp.model.errors import InputError
 from tusp.network.graph import build_graph
+from tusp.proofs import prove_impossible
 
 ROUNDS = 40
 

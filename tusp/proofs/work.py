@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from tusp.check.proofs.journeys import Journeys, required_tasks
-from tusp.check.proofs.night import Request, end_later, proof, turned
-from tusp.check.proofs.travel import NEVER
 from tusp.model.clock import DAY, clock, duration
 from tusp.model.wording import counted, listed
 from tusp.model.yard import Facility
+from tusp.proofs.journeys import Journeys, required_tasks
+from tusp.proofs.night import Request, end_later, proof, turned
+from tusp.proofs.travel import NEVER
 
 _STEP_BUDGET = 300_000  # for all facilities together
 _LONGEST_DELAY = 2 * DAY

@@ -6,14 +6,14 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from heapq import nlargest
 from typing import NamedTuple
 
-from tusp.check.proofs.circulation import Circulation
-from tusp.check.proofs.journeys import Journeys
-from tusp.check.proofs.night import Night, Origin, length_of, proof
-from tusp.check.proofs.packing import cannot_pack
-from tusp.check.proofs.travel import NEVER, Travel
 from tusp.model.clock import clock, metres
 from tusp.model.scenario import UnitType
 from tusp.model.wording import counted, listed
+from tusp.proofs.circulation import Circulation
+from tusp.proofs.journeys import Journeys
+from tusp.proofs.night import Night, Origin, length_of, proof
+from tusp.proofs.packing import cannot_pack
+from tusp.proofs.travel import NEVER, Travel
 
 _MOMENTS_TRIED = 4  # the fullest ones
 _FEWER_AT_ONCE = "arrive later or leave sooner"

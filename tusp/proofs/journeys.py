@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from operator import add
 from typing import NamedTuple
 
-from tusp.check.proofs.night import Night, Origin, both_ways, length_of
-from tusp.check.proofs.travel import NEVER, Places, Travel, Vehicle
 from tusp.model.clock import DAY
 from tusp.model.scenario import Unit, UnitType
 from tusp.model.yard import Facility
+from tusp.proofs.night import Night, Origin, both_ways, length_of
+from tusp.proofs.travel import NEVER, Places, Travel, Vehicle
 
 
 class Goal(NamedTuple):

@@ -10,11 +10,11 @@ import pytest
 from tests.planted import FEATURES, planted
 from tests.shared_data import SHARED, needs_shared, suite, yard_of
 from tusp.check.checker import check
-from tusp.check.proofs import prove_impossible, travel
 from tusp.exact.search import search
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
 from tusp.model.scenario import Closure
+from tusp.proofs import prove_impossible, travel
 
 both_timings = pytest.mark.parametrize("timing", ["route", "step"])
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from tusp.check.proofs.night import Night
 from tusp.model.clock import metres
 from tusp.model.yard import ENDS, Part, Port, other_end
+from tusp.proofs.night import Night
 
 NEVER = 1 << 80
 

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tusp.check.proofs.journeys import Goal, Journeys
-from tusp.check.proofs.night import Night, Origin, Request, end_later, proof
-from tusp.check.proofs.reasons import Trip, opening
-from tusp.check.proofs.travel import NEVER
 from tusp.model.clock import clock
 from tusp.model.scenario import Unit
 from tusp.model.wording import counted, listed
+from tusp.proofs.journeys import Goal, Journeys
+from tusp.proofs.night import Night, Origin, Request, end_later, proof
+from tusp.proofs.reasons import Trip, opening
+from tusp.proofs.travel import NEVER
 
 _MOST_GOALS = 12  # for one type; past this they are merged, which weakens the proof
 

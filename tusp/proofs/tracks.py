@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from tusp.check.proofs.night import Night, Origin, Request, length_of, proof
 from tusp.model.clock import clock, duration, metres
 from tusp.model.wording import listed
+from tusp.proofs.night import Night, Origin, Request, length_of, proof
 
 Train = Origin | Request
 

@@ -1,11 +1,11 @@
 """Why a unit's journey takes as long as it does, or cannot be made at all."""
 
-from tusp.check.proofs.journeys import Goal, Journeys, required_tasks
-from tusp.check.proofs.night import Origin
-from tusp.check.proofs.travel import NEVER, Places, Travel, Vehicle
 from tusp.model.clock import clock, duration
 from tusp.model.scenario import Unit
 from tusp.model.wording import listed
+from tusp.proofs.journeys import Goal, Journeys, required_tasks
+from tusp.proofs.night import Origin
+from tusp.proofs.travel import NEVER, Places, Travel, Vehicle
 
 Reason = tuple[str, str]  # the obstacle, which continues "The unit ...", and a change
 

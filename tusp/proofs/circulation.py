@@ -7,7 +7,7 @@ That limits how many can be on the parts that lead nowhere else, on average and 
 
 from collections.abc import Iterable
 
-from tusp.check.proofs.travel import Travel
+from tusp.proofs.travel import Travel
 
 _TURN_STEPS = 4
 _STUB_STEPS = 2

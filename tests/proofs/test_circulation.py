@@ -4,11 +4,11 @@ from itertools import product
 
 import pytest
 
-from tusp.check.proofs.circulation import Circulation
-from tusp.check.proofs.night import Night
-from tusp.check.proofs.travel import Travel
 from tusp.formats import parse_yard
 from tusp.model.scenario import Scenario
+from tusp.proofs.circulation import Circulation
+from tusp.proofs.night import Night
+from tusp.proofs.travel import Travel
 
 INWARDS, OUTWARDS = 1, -1
 

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tusp.check.proofs.journeys import Journeys
-from tusp.check.proofs.night import Origin, Request, length_of, proof
-from tusp.check.proofs.supply import goal_of
-from tusp.check.proofs.travel import NEVER
 from tusp.model.clock import clock, duration
 from tusp.model.wording import listed
 from tusp.model.yard import ENDS, End, Port, other_end
+from tusp.proofs.journeys import Journeys
+from tusp.proofs.night import Origin, Request, length_of, proof
+from tusp.proofs.supply import goal_of
+from tusp.proofs.travel import NEVER
 
 Event = Origin | Request
 

@@ -4,7 +4,7 @@ from itertools import product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tusp.check.proofs.packing import cannot_pack
+from tusp.proofs.packing import cannot_pack
 
 
 def packs(items, bins):

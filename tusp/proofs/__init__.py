@@ -6,16 +6,16 @@ fires on a scenario that has a plan. Where one would take long, it gives up.
 
 from collections.abc import Iterator
 
-from tusp.check.proofs.gates import gate_clashes
-from tusp.check.proofs.journeys import Journeys
-from tusp.check.proofs.night import Night
-from tusp.check.proofs.room import overfull
-from tusp.check.proofs.supply import short_supply, stuck_trains
-from tusp.check.proofs.tracks import unfit_tracks
-from tusp.check.proofs.travel import Travel
-from tusp.check.proofs.work import overworked
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.proofs.gates import gate_clashes
+from tusp.proofs.journeys import Journeys
+from tusp.proofs.night import Night
+from tusp.proofs.room import overfull
+from tusp.proofs.supply import short_supply, stuck_trains
+from tusp.proofs.tracks import unfit_tracks
+from tusp.proofs.travel import Travel
+from tusp.proofs.work import overworked
 
 __all__ = ["prove_impossible"]
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tusp.check.proofs import prove_impossible
 from tusp.formats import parse_scenario, parse_yard
+from tusp.proofs import prove_impossible
 
 # Under route timing a move between the gate and a siding takes 150 s, and a reversal 120 s.
 YARD = """
