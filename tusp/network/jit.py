@@ -1,29 +1,32 @@
-"""The one place that sets up Numba: how kernels are compiled and where they are cached."""
+"""The one place that sets up Numba: the ways in which a function can be compiled."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from tusp.network.linking import LinkOnly
+from tusp.model.errors import TuspError
+from tusp.network.cache import cached_kernels, keep_on_disk
+
+try:
+    from tusp.network.linking import LinkOnly
+
+    _HELPER_OPTIONS = {"pipeline_class": LinkOnly}
+except ImportError:  # a Numba with other internals, which then compiles helpers in full
+    _HELPER_OPTIONS = {}
+
+if numba.config.DISABLE_JIT:
+    raise TuspError("tusp's searches only run compiled; unset NUMBA_DISABLE_JIT")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = cache_folder(Path(function.__code__.co_filename).parent)
-    # Numba reads this setting as it decorates; other users of Numba keep their own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        return _compile(function, nogil=True, cache=folder is not None)
-    finally:
-        numba.config.CACHE_DIR = theirs
+    dispatcher = _compile(function, nogil=True)
+    keep_on_disk(dispatcher, function)
+    return dispatcher
 
 
 def helper(function: Function) -> Function:
@@ -51,9 +54,9 @@ def _compile(function: Function, **options: object) -> Function:
 def _compile_inner(function: Function, forceinline: bool) -> Function:
     """Widen scalar arguments, or Numba compiles anew for each constant and each integer width."""
     dispatcher: Any = _compile(
-        function, no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=LinkOnly
+        function, no_cpython_wrapper=True, forceinline=forceinline, **_HELPER_OPTIONS
     )
-    resolve = dispatcher.get_call_template
+    resolve: Any = getattr(dispatcher, "get_call_template", None)
 
     def widened(argument: Any) -> Any:
         plain = numba.types.unliteral(argument)
@@ -66,27 +69,5 @@ def _compile_inner(function: Function, forceinline: bool) -> Function:
 
 
 def is_cached(package: Path, kernels: int = 1) -> bool:
-    """Whether so many kernels of a package's folder have been compiled before."""
-    folder = cache_folder(package)
-    return folder is not None and len(list(folder.rglob("*.nbi"))) >= kernels
-
-
-@cache
-def cache_folder(package: Path) -> Path | None:
-    """Return a writable folder for a package's compiled kernels, if there is one.
-
-    Numba's own key misses edits to a callee in another file and the bounds-check setting, so the
-    folder's name covers both.
-    """
-    key = hashlib.sha256(f"{package} {numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        key.update(source.read_bytes())
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = os.environ.get("TUSP_CACHE_DIR") or Path(user_cache) / "tusp"
-    folder = Path(root) / f"{package.name}-{key.hexdigest()[:16]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+    """Whether so many kernels of a package's folder have been compiled for this machine."""
+    return len(cached_kernels(package)) >= kernels
