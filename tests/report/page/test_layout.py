@@ -7,6 +7,7 @@ from tests.planted import planted
 from tests.report.page import yards
 from tests.shared_data import SHARED, needs_shared
 from tusp.formats import parse_yard, read_yard
+from tusp.model.scenario import Arrival, Scenario, Unit, UnitType
 from tusp.model.yard import ENDS, Port
 from tusp.report.page.layout.diagram import lay_out
 from tusp.report.page.layout.grid import LEVEL
@@ -195,3 +196,20 @@ def test_a_triangle_has_its_tip_between_and_below_the_other_corners():
 def test_the_rails_of_a_crossing_cross():
     tracks = lay_out(yards.shape("diamond")).tracks
     assert (tracks["p"].y < tracks["q"].y) == (tracks["r"].y > tracks["s"].y)
+
+
+OPEN_LINE = (
+    "track line, through: 0m\ntrack p: 300m park reverse\nlink line | through\nlink through | p"
+)
+
+
+def test_the_open_line_is_a_track_that_holds_the_longest_train():
+    yard = parse_yard(OPEN_LINE)
+    kind = UnitType("T", 80_000)
+    arrival = Arrival("A", 0, (Unit("1", kind), Unit("2", kind)), Port("line", "a"))
+    diagram = lay_out(yard, Scenario("", 0, 60, arrivals=(arrival,)))
+    assert diagram.open_lines == {"line": 160_000}
+    assert diagram.tracks["line"].span / diagram.tracks["p"].span == pytest.approx(160 / 300, 0.01)
+    assert diagram.gates == {Port("line", "a"): "in"}
+    assert list(diagram.marks) == ["through"]
+    assert list(lay_out(yard).open_lines) == ["line"]

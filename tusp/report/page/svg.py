@@ -1,16 +1,21 @@
 """The track diagram as SVG."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from tusp.model.clock import DAY, clock, metres
 from tusp.model.wording import counted
-from tusp.model.yard import Facility, Part, Port, Yard
+from tusp.model.yard import End, Facility, Part, Port, Yard
 from tusp.report.page.layout.diagram import Diagram, Mark, Track
+from tusp.report.page.layout.gates import GateUse
 from tusp.report.page.layout.grid import Point
 from tusp.report.page.layout.labels import FONT_SIZE, NOTE_GAP, Label
 from tusp.report.page.markup import asset, element, escaped, number
 
-KIND_NAMES = {"english": "English switch", "track": "connector"}
+KIND_NAMES = {"english": "English switch", "slip": "single slip", "track": "connector"}
+
+_SLIP_ROAD_REACH = 15  # pixels from the middle of a single slip to where its curve leaves the rails
 
 
 def diagram_svg(yard: Yard, diagram: Diagram, gates: Iterable[Port] = ()) -> str:
@@ -31,7 +36,11 @@ def diagram_svg(yard: Yard, diagram: Diagram, gates: Iterable[Port] = ()) -> str
         element("path", kind="gap", d=_path(diagram.flyovers)),
         element("path", kind="rail", d=_path(diagram.flyovers)),
         *(_part(part, diagram) for part in yard.parts),
-        *(_gate(diagram.tracks[gate.part], gate) for gate in dict.fromkeys(gates)),
+        *(
+            _gate(diagram.tracks[gate.part], gate, diagram.gates.get(gate, "in and out"))
+            for gate in dict.fromkeys([*gates, *diagram.gates])
+            if gate.part in diagram.tracks
+        ),
         *map(_label, diagram.labels),
     ]
     return element(
@@ -46,12 +55,16 @@ def diagram_svg(yard: Yard, diagram: Diagram, gates: Iterable[Port] = ()) -> str
     )
 
 
-def describe(part: Part) -> str:
-    if not part.is_track:
+def describe(part: Part, is_open_line: bool = False) -> str:
+    if is_open_line:
+        facts = ["open line"]
+    elif not part.is_track:
         facts = [KIND_NAMES.get(part.kind, part.kind)]
     else:
         facts = [metres(part.length), "parking" if part.park else "no parking"]
         facts.append("reversing" if part.reverse else "no reversing")
+    if part.towards:
+        facts.append(f"one-way towards {part.towards.upper()}")
     return ", ".join(facts if part.wired else [*facts, "unwired"])
 
 
@@ -67,17 +80,25 @@ def describe_facility(facility: Facility) -> str:
 
 
 def _part(part: Part, diagram: Diagram) -> str:
-    if part.is_track:
+    if part.name in diagram.tracks:
         shapes = "".join(_track(part, diagram.tracks[part.name]))
     else:
         shapes = _mark(diagram.marks[part.name])
-    return element("g", element("title", escaped(f"{part.name}: {describe(part)}")) + shapes)
+    if part.kind == "slip":
+        shapes += _slip_road(part, diagram)
+    if part.towards:
+        shapes += _one_way(part, part.towards, diagram)
+    about = describe(part, part.name in diagram.open_lines)
+    return element("g", element("title", escaped(f"{part.name}: {about}")) + shapes)
 
 
 def _track(part: Part, track: Track) -> Iterator[str]:
-    yield _bar(track, "track park" if part.park else "track", 0, 2.5)
+    if part.is_track:
+        yield _bar(track, "track park" if part.park else "track", 0, 2.5)
+    else:
+        yield element("path", kind="open-line", d=_path([[track.at("a"), track.at("b")]]))
     left, _, right, _ = track.box
-    if not part.wired:
+    if part.is_track and not part.wired:
         yield element(
             "path", kind="unwired", d=_path([[(left + 8, track.y), (right - 4, track.y)]])
         )
@@ -100,16 +121,55 @@ def _mark(mark: Mark) -> str:
     )
 
 
-def _gate(track: Track, gate: Port) -> str:
-    """A two-headed arrow under the end by which trains come and go."""
-    at_left = track.at(gate.end)[0] == track.box.left
-    x, y = (track.box.left + 10 if at_left else track.box.right - 30), track.y + 18
-    heads = [
-        [(x + 4, y - 3), (x, y), (x + 4, y + 3)],
-        [(x + 16, y - 3), (x + 20, y), (x + 16, y + 3)],
+def _slip_road(slip: Part, diagram: Diagram) -> str:
+    """The one curve that a single slip has beside its two straight routes."""
+    ends = [
+        _along(diagram.between(Port(slip.name, "a"), slip.a[0]), _SLIP_ROAD_REACH),
+        _along(diagram.between(Port(slip.name, "b"), slip.b[1]), _SLIP_ROAD_REACH),
     ]
-    title = element("title", escaped(f"Gate {gate}"))
-    return element("path", title, kind="gate-arrow", d=_path([[(x, y), (x + 20, y)], *heads]))
+    return element("path", kind="slip", d=_path([[diagram.marks[slip.name][1:], *ends]]) + "Z")
+
+
+def _along(line: Sequence[Point], distance: float) -> Point:
+    """Return the point so far along a line, or else its end."""
+    for (x1, y1), (x2, y2) in pairwise(line):
+        length = math.dist((x1, y1), (x2, y2))
+        if length > distance:
+            return x1 + (x2 - x1) * distance / length, y1 + (y2 - y1) * distance / length
+        distance -= length
+    return line[-1]
+
+
+def _one_way(part: Part, towards: End, diagram: Diagram) -> str:
+    """An arrowhead on the rails: in the middle of a track, or where a connector is."""
+    if track := diagram.tracks.get(part.name):
+        tail, tip = ((track.a + track.b) / 2, track.y), track.at(towards)
+    else:
+        exits = [diagram.between(Port(part.name, towards), port) for port in part.side(towards)]
+        tail = diagram.marks[part.name][1:]
+        tip = _along(exits[0], 1) if exits else tail
+    angle = math.atan2(tip[1] - tail[1], tip[0] - tail[0])
+    corners = [
+        (tail[0] + 8 * math.cos(angle + turn), tail[1] + 8 * math.sin(angle + turn))
+        for turn in (0, math.tau / 3, -math.tau / 3)
+    ]
+    return element("path", kind="one-way", d=_path([corners]) + "Z")
+
+
+def _gate(track: Track, gate: Port, use: GateUse) -> str:
+    """An arrow under the end by which trains come and go, with a head for each way they do."""
+    edge = track.at(gate.end)[0]
+    inwards = 1 if edge == track.box.left else -1
+    outer, inner, y = edge + 10 * inwards, edge + 32 * inwards, track.y + 18
+    lines = [[(outer, y), (inner, y)]]
+    for x, back, is_drawn in (
+        (outer, 5 * inwards, use != "in"),
+        (inner, -5 * inwards, use != "out"),
+    ):
+        if is_drawn:
+            lines.append([(x + back, y - 3.5), (x, y), (x + back, y + 3.5)])
+    title = element("title", escaped(f"Gate {gate}: {use}"))
+    return element("path", title, kind="gate-arrow", d=_path(lines))
 
 
 def _label(label: Label) -> str:

@@ -7,9 +7,11 @@ from statistics import median
 from typing import NamedTuple
 
 from tusp.model.clock import metres
+from tusp.model.scenario import Scenario
 from tusp.model.yard import End, Part, Port, Yard, other_end
 from tusp.report.page.layout.arrange import arrange
 from tusp.report.page.layout.chains import Chain, Shape, pieces
+from tusp.report.page.layout.gates import GateUse, gate_uses, open_lines, with_lengths
 from tusp.report.page.layout.grid import LEVEL, TRACK_GAP, Grid, Point
 from tusp.report.page.layout.labels import (
     Box,
@@ -63,6 +65,9 @@ class Diagram:
     loose_ends: list[list[Point]] = field(default_factory=list)
     flyovers: list[tuple[Point, Point]] = field(default_factory=list)  # the upper rails
     labels: list[Label] = field(default_factory=list)
+    gates: dict[Port, GateUse] = field(default_factory=dict)
+    # These are among `tracks`, drawn as if they were so many millimetres long.
+    open_lines: dict[str, int] = field(default_factory=dict)
     bounds: Box = field(init=False)
 
     def between(self, left: Port, entered: Port) -> list[Point]:
@@ -73,8 +78,11 @@ class Diagram:
         return [*self.joints.values(), *self.loose_ends]
 
 
-def lay_out(yard: Yard) -> Diagram:
-    drawer = _Drawer(yard)
+def lay_out(yard: Yard, scenario: Scenario | None = None) -> Diagram:
+    """Lay out a yard. The scenario says where its gates are."""
+    diagram = Diagram(gates=gate_uses(scenario), open_lines=open_lines(yard, scenario))
+    yard = with_lengths(yard, diagram.open_lines)
+    drawer = _Drawer(yard, diagram)
     top = 0
     for piece in sorted(pieces(yard), key=lambda piece: -len(piece.chains)):
         strands = strands_of(piece, yard)
@@ -84,16 +92,16 @@ def lay_out(yard: Yard) -> Diagram:
         drawer.draw(strands, grid)
     drawer.name_junctions(short_names(yard))
     drawer.measure()
-    return drawer.diagram
+    return diagram
 
 
 class _Drawer:
-    def __init__(self, yard: Yard) -> None:
+    def __init__(self, yard: Yard, diagram: Diagram) -> None:
         self.parts = yard.by_name
         lengths = [part.length for part in yard.parts if part.is_track]
         least, most = (pixels / median(lengths or [1]) for pixels in _USUAL_TRACK)
         self.scale = min(max(_SCALE, least), most)
-        self.diagram = Diagram()
+        self.diagram = diagram
         self.facilities = defaultdict(list)
         for facility in yard.facilities:
             for track in facility.tracks:
@@ -114,7 +122,9 @@ class _Drawer:
 
     def caption(self, track: Part, x: float, y: float) -> Label:
         notes = [metres(track.length), shortened(", ".join(self.facilities[track.name]), 36)]
-        if track.reverse != self.reversing_is_usual:
+        if track.name in self.diagram.open_lines:
+            notes = ["open line"]
+        elif track.reverse != self.reversing_is_usual:
             notes.append("reversing" if track.reverse else "no reversing")
         note = " · ".join(filter(None, notes))
         return Label(shortened(track.name, 28), "name", x, y - _LABEL_RISE, note)

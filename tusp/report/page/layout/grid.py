@@ -70,7 +70,7 @@ def levels(order: Order, strands: Sequence[Strand]) -> dict[Hashable, int]:
         spacing.add(node)
         for side in sides:
             if len(side) > 1 and node.shape != "wye":
-                gap = int(node.shape in ("crossing", "turn"))
+                gap = int(node.rails_cross or node.shape == "turn")
                 spacing.require(side[0], node, gap)
                 spacing.require(node, side[-1], gap)
             elif len(side) > 1:
@@ -104,7 +104,7 @@ def _space_wye(spacing: Spacing, wye: Node, legs: list[Strand], stem_on_top: boo
 def _is_slim(item: Node | Strand, order: Order) -> bool:
     """Whether it is a crossing or a crossover, and so fits between two neighbouring tracks."""
     if isinstance(item, Node):
-        return item.shape == "crossing"
+        return item.rails_cross
     leaves, joins = order.sides[item.start][1], order.sides[item.end][0]
     if (
         item.tracks

@@ -55,7 +55,7 @@ def vertical_order(sweep: Sequence[Node], taste: Taste, taste_first: bool) -> Or
 
 
 def _order_right(node: Node, left: list[Strand], answers: "_Answers", taste: Taste) -> list[Strand]:
-    if node.shape == "crossing" and len(left) == len(node.right):
+    if node.rails_cross and len(left) == len(node.right):
         return [node.right[node.left.index(strand)] for strand in reversed(left)]
     ordered: list[Strand] = []
     for strand in node.right:
@@ -78,7 +78,7 @@ class _Answers:
                 break
             for strand in node.left:
                 del passing[strand]
-            if node.shape == "crossing" and len(node.left) == len(node.right) == 2:
+            if node.rails_cross and len(node.left) == len(node.right) == 2:
                 self.equate(self.find(*node.left), self.find(*reversed(node.right)))
             for one, other in pairwise(node.left + node.right):
                 for strand in passing:

@@ -21,6 +21,10 @@ class Node:
     right: list["Strand"] = field(default_factory=list)
     stem: "Strand | None" = None  # of a wye
 
+    @property
+    def rails_cross(self) -> bool:
+        return self.shape in ("crossing", "slip")
+
 
 @dataclass(eq=False)
 class Strand:
