@@ -99,7 +99,7 @@ def test_a_loop_joins_each_end_once():
     ("change", "message"),
     [
         ({"type": "Railroad"}, "did you mean 'RailRoad'"),
-        ({"type": "HalfEnglishSwitch"}, "two Switch parts"),
+        ({"type": "HalfEnglishSwitch"}, "has two on each side"),
         ({"type": "Switch"}, "one on one side and two on the other"),
         ({"length": "long"}, 'expected a number, found "long"'),
         ({"length": -1}, "a length from 0"),

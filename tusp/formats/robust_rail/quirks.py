@@ -34,6 +34,7 @@ class Quirks:
                 self._facilities[track].append(facility)
         self._last: dict[str, Action] = {}  # by unit
         self._moved_off: defaultdict[tuple[int, str], list[tuple[Action, End]]] = defaultdict(list)
+        self._reserved_until: defaultdict[str, int] = defaultdict(int)
         self._entered_until: dict[str, int] = {}
         self._coupled: defaultdict[tuple[int, str], list[Action]] = defaultdict(list)
         self._combined_at: set[int] = set()
@@ -53,6 +54,9 @@ class Quirks:
     def before(self, action: Action) -> None:
         self._after_a_move(self._last.get(action.units[0]), action)
         self._same_second(action)
+        self._one_at_a_time(action)
+        if action.late:
+            self._note(action, "departs late", "wants an Exit on the second")
         if action.kind == "move":
             self._move(action)
         elif action.kind == "service":
@@ -89,6 +93,17 @@ class Quirks:
         elif action and following == "service" and not track.park and last.kind == "reverse":
             why = "wants a service there to follow the Move at once"
             self._note(action, f"is serviced on {track.name} after reversing", why)
+
+    def _one_at_a_time(self, action: Action) -> None:
+        """Note what section timing and overlapping tasks allow, and the evaluator does not."""
+        train = self._where.train_of.get(action.units[0])
+        if train and train.free > action.start:
+            self._note(action, "does two things at once", "gives a train one action at a time")
+        taken = action.route[1:] or ((action.track,) if action.kind == "arrive" else ())
+        if part := next((p for p in taken if self._reserved_until[p] > action.start), None):
+            does = f"follows another train over {part}"
+            self._note(action, does, "reserves a whole route until its Move ends")
+        self._reserved_until.update(dict.fromkeys(taken, action.end))
 
     def _same_second(self, action: Action) -> None:
         """The evaluator replays the actions of a second shortest first, whatever their order."""

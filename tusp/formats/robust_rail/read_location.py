@@ -24,6 +24,7 @@ PART_KINDS: dict[str, PartKind] = {
     "RailRoad": "track",
     "Switch": "switch",
     "EnglishSwitch": "english",
+    "HalfEnglishSwitch": "slip",
     "Intersection": "crossing",
     "Bumper": "bumper",
 }
@@ -33,6 +34,7 @@ _SHAPES: dict[PartKind, tuple[set[tuple[int, int]], str]] = {
     "track": ({(1, 1), (1, 0), (0, 1), (0, 0)}, "a RailRoad has at most one on each side"),
     "switch": ({(1, 2), (2, 1)}, "a Switch has one on one side and two on the other"),
     "english": ({(2, 2)}, "an EnglishSwitch has two on each side"),
+    "slip": ({(2, 2)}, "a HalfEnglishSwitch has two on each side"),
     "crossing": ({(2, 2)}, "an Intersection has two on each side"),
     "bumper": ({(1, 0), (0, 1)}, "a Bumper has one in all"),
 }
@@ -93,9 +95,10 @@ def _entries(track_parts: Node) -> dict[int, Node]:
 def _part(entry: Node, name: str, number: int) -> Part:
     type_name = entry["type"].name("RailRoad")
     if type_name == "HalfEnglishSwitch":
-        entry["type"].fail(
-            f"{name} is a HalfEnglishSwitch, which Robust-Rail has deprecated and its tools read "
-            "in three ways; write it as two Switch parts"
+        entry["type"].warn(
+            f"{name} is read as documented, a single slip that joins a0 to b0 and b1, and a1 to "
+            "b1; Robust-Rail's own tools read a HalfEnglishSwitch in other ways",
+            type_name,
         )
     if type_name not in PART_KINDS:
         entry["type"].fail(f"unknown type {type_name}{did_you_mean(type_name[:60], PART_KINDS)}")

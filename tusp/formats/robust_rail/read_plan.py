@@ -16,6 +16,7 @@ from tusp.formats.robust_rail.schedule import Schedule
 from tusp.formats.robust_rail.whereabouts import Train, Whereabouts, ends_touching
 from tusp.model.plan import Action, ActionKind, Plan
 from tusp.model.scenario import Departure, Scenario
+from tusp.model.visits import Visits
 from tusp.model.yard import End, Port, Yard, other_end
 
 _EXPLICIT_REVERSAL_VERSION = 2
@@ -34,10 +35,12 @@ def read_plan(
     document: object, yard: Yard, scenario: Scenario, file: str = "", text: str = ""
 ) -> Plan:
     node = root(document, file, text)
-    scenario = replace(scenario, timing="route")
+    visits = Visits(replace(scenario, timing="route") if scenario.timing == "step" else scenario)
+    scenario = visits.scenario
     entries = read_entries(node, yard, scenario)
     unwritten = node.version() < _EXPLICIT_REVERSAL_VERSION
-    return Plan("route", _Reader(yard, scenario, entries, unwritten).actions())
+    actions = _Reader(yard, scenario, entries, unwritten).actions()
+    return visits.with_real_names(Plan(scenario.timing, actions))
 
 
 class _Reader:

@@ -107,12 +107,37 @@ class _Reader:
         return self.ids.yard.by_name[self.ids.names[number]]
 
     def gate(self, train: Node, track_key: str, side_key: str) -> Port:
+        """Return where a train arrives or departs, which may be the open line."""
+        track = self.part(train.first(track_key, "parkingTrackPart"))
+        if track.kind != "track" or track.length or track.name not in self.yard.by_name:
+            return self.place(train, track_key, side_key)
+        reference = train.first(side_key, "sideTrackPart")
+        side, outer = self.part(reference), self.outer_end(track)
+        if outer is None:
+            return self.end_towards(track, reference)
+        if side.name != track.side(outer)[0].part:
+            reference.warn(
+                f"{side.name} is not at the outer end of {track.name}, which has no length and so "
+                f"is the open line; trains come and go by that end, {outer.upper()}",
+                f"open line {track.name}",
+            )
+        return Port(track.name, outer)
+
+    def outer_end(self, track: Part) -> End | None:
+        """Return the end of a track that leads nowhere, if the other leads into the yard."""
+        parts = self.ids.yard.by_name
+        outer = [end for end in ENDS if parts[track.side(end)[0].part].kind == "bumper"]
+        return outer[0] if len(outer) == 1 else None
+
+    def place(self, train: Node, track_key: str, side_key: str) -> Port:
         """Return a train's track, and the end of it that the entry or leave part points out."""
         reference = train.first(track_key, "parkingTrackPart")
         track = self.part(reference)
         if not track.is_track:
             reference.fail(f"{track.name} is not a track that a train can stand on")
-        reference = train.first(side_key, "sideTrackPart")
+        return self.end_towards(track, train.first(side_key, "sideTrackPart"))
+
+    def end_towards(self, track: Part, reference: Node) -> Port:
         side = self.part(reference)
         if (track.name, side.name) not in self.gates:
             self.gates[track.name, side.name] = self.nearer_end(track, side, reference)
@@ -194,7 +219,7 @@ class _Reader:
     def stands(self, trains: list[Node]) -> tuple[Stand, ...]:
         stands, places = [], set()
         for train in sorted(trains, key=_standing_index):
-            track, entry = self.gate(train, "firstParkingTrackPart", "entryTrackPart")
+            track, entry = self.place(train, "firstParkingTrackPart", "entryTrackPart")
             if (track, _standing_index(train)) in places:
                 train.warn(
                     f"no standingIndex orders the trains on track {track}; "
@@ -211,7 +236,7 @@ class _Reader:
         keeps: list[Keep] = []
         indexed: dict[str, list[int]] = defaultdict(list)
         for train in trains:
-            track, end = self.gate(train, "lastParkingTrackPart", "leaveTrackPart")
+            track, end = self.place(train, "lastParkingTrackPart", "leaveTrackPart")
             wants, either_way = self.wants(train)
             if train["standingIndex"].given:
                 indexed[track].append(len(keeps))

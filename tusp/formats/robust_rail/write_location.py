@@ -3,6 +3,7 @@
 from typing import Any
 
 from tusp.formats.robust_rail.ids import YardIds
+from tusp.formats.robust_rail.losses import note_yard_losses
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.read_location import PART_KINDS
 from tusp.model.clock import DAY, clock
@@ -19,6 +20,15 @@ def location_document(yard: Yard, warnings: list[Problem] | None = None) -> dict
         notes.add("no part is wired", "such a location is read as wired throughout")
     if not (yard.track_pace or yard.switch_pace):
         notes.add("both paces are zero", "such a location is read with the default paces")
+    note_yard_losses(yard, notes)
+    if yard.walk or yard.walks:
+        notes.add("the export loses a rule", "walking times (`walk`) are not written")
+    for part in yard.parts:
+        if part.kind == "slip":
+            notes.add(
+                f"the single slip {part.name} is written as a HalfEnglishSwitch",
+                "Robust-Rail has deprecated that type, and its tools read it in different ways",
+            )
     document = {
         "schemaVersion": _LOCATION_VERSION,
         "trackParts": [_part(part, ids) for part in ids.yard.parts],

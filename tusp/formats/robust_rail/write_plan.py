@@ -2,11 +2,12 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 from tusp.formats.robust_rail.ids import YardIds, unit_ids_in_plan
+from tusp.formats.robust_rail.losses import note_returns, note_scenario_losses, note_yard_losses
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.quirks import Quirks
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
@@ -15,13 +16,14 @@ from tusp.formats.robust_rail.write_scenario import note_scenario_quirks, versio
 from tusp.model.errors import Problem, UnsupportedError
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Keep, Scenario
+from tusp.model.visits import Visits
 from tusp.model.yard import Port, Yard
 
 Entry = dict[str, Any]
 
 
 def require_exportable(timed: Scenario | Plan) -> None:
-    if timed.timing != "route":
+    if timed.timing == "step":
         raise UnsupportedError(
             "Robust-Rail plans use route timing, and this is under step timing; "
             "plan with --timing route"
@@ -33,11 +35,23 @@ def plan_document(
 ) -> dict[str, Any]:
     """Translate a plan that has passed the checker. Raises UnsupportedError for step timing."""
     require_exportable(plan)
-    writer = _Writer(yard, scenario)
-    actions = writer.entries(plan.actions)
-    note_scenario_quirks(scenario, writer.notes)
+    scenario = replace(scenario, timing=plan.timing)
+    visits = Visits(scenario)
+    writer = _Writer(yard, visits.scenario)
+    actions = writer.entries([_of_visit(action, visits) for action in plan.actions])
+    note_yard_losses(yard, writer.notes)
+    note_scenario_losses(yard, scenario, writer.notes)
+    note_returns(scenario, visits.scenario, writer.notes)
+    note_scenario_quirks(yard, visits.scenario, writer.notes)
     writer.notes.report(warnings)
     return {"schemaVersion": writer.version, "feasibility": "Feasible", "actions": actions}
+
+
+def _of_visit(action: Action, visits: Visits) -> Action:
+    def named(units: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(visits.name_at(unit, action.start) for unit in units)
+
+    return replace(action, units=named(action.units), parts=tuple(map(named, action.parts)))
 
 
 @dataclass
@@ -98,7 +112,7 @@ class _Writer:
     def write(self, train: Train, name: str, start: int, end: int, *parts: int) -> Entry:
         entry = self.entry(train, name, start, end, *parts)
         self.written.append((len(self.written), entry))
-        train.free = end
+        train.free = max(train.free, end)
         return entry
 
     def wait(self, train: Train, until: int) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from tusp.formats.robust_rail.ids import YardIds, train_ids, unit_ids
+from tusp.formats.robust_rail.losses import note_returns, note_scenario_losses
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
 from tusp.model.clock import clock
 from tusp.model.errors import Problem
 from tusp.model.scenario import Departure, Keep, Scenario, Unit, UnitType, Want
+from tusp.model.visits import Visits
 from tusp.model.yard import Port, Yard, other_end
 
 _EITHER_WAY_VERSION = 2
@@ -42,8 +44,14 @@ def _type_key(unit_type: UnitType) -> dict[str, Any]:
     return {"typePrefix": unit_type.name, "carriages": 1}
 
 
-def note_scenario_quirks(scenario: Scenario, notes: Notes) -> None:
+def note_scenario_quirks(yard: Yard, scenario: Scenario, notes: Notes) -> None:
     """Note what makes their evaluator refuse every plan for a scenario."""
+    for gate in sorted(scenario.gate_tracks):
+        if not yard.by_name[gate].length:
+            notes.add(
+                f"the gate {gate} is the open line, of no length",
+                "the evaluator refuses a train that is longer than its gate, so give it a length",
+            )
     if scenario.stands and scenario.start:
         notes.add(
             f"trains stand from {clock(scenario.start)}",
@@ -71,10 +79,13 @@ def note_scenario_quirks(scenario: Scenario, notes: Notes) -> None:
 def scenario_document(
     scenario: Scenario, yard: Yard, warnings: list[Problem] | None = None
 ) -> dict[str, Any]:
-    writer = _Writer(scenario, yard)
+    visits = Visits(scenario).scenario
+    writer = _Writer(visits, yard)
     document = writer.document()
     writer.note_losses()
-    note_scenario_quirks(scenario, writer.notes)
+    note_returns(scenario, visits, writer.notes)
+    note_scenario_losses(yard, scenario, writer.notes)
+    note_scenario_quirks(yard, visits, writer.notes)
     writer.notes.report(warnings)
     return document
 
