@@ -19,7 +19,8 @@ from tusp.cbs.tree import Constraint, Tree
 from tusp.cbs.variants import VARIANTS
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
-from tusp.network.graph import build_graph, part_numbers
+from tusp.network.graph import part_numbers
+from tusp.network.table import Table
 
 NODES = 10_000
 
@@ -41,12 +42,12 @@ def root_of(variant):
     return tree, np.array([tree.first_path(train) for train in range(8)])
 
 
-def test_building_the_graph(benchmark, sized):
-    assert len(benchmark(build_graph, sized[0]).length) == len(sized[0].parts)
+def test_building_the_table(benchmark, sized):
+    assert len(benchmark(Table, *sized).room) == len(sized[0].parts)
 
 
 def test_building_the_instance(benchmark, sized):
-    assert benchmark(build_instance, *sized, VARIANTS["cbsqd"]).serves.any(axis=1).all()
+    assert benchmark(build_instance, Table(*sized), VARIANTS["cbsqd"]).serves.any(axis=1).all()
 
 
 @pytest.mark.parametrize("variant", ["cbsq", "cbsl"])
@@ -56,7 +57,7 @@ def test_the_astar_kernel_against_plain_python(benchmark, variant, barred):
     reference = Reference(yard, scenario, 0, exact=variant == "cbsl")
     for track in barred:
         part = part_numbers(yard)[track]
-        cell = midnight * (len(yard.parts) + len(tree.instance.graph.edge_target)) + part
+        cell = midnight * (len(yard.parts) + len(tree.instance.edge_target)) + part
         node = tree.child(node, Constraint(0, cell, 0, WHOLE_TRACK, part))
         reference.barred[midnight, track].append((0, WHOLE_TRACK))
     path = node.item(0)

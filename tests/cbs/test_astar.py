@@ -28,13 +28,12 @@ def states(tree, path):
 
 
 def cell(tree, time, column):
-    graph = tree.instance.graph
-    return time * (len(graph.length) + len(graph.edge_target)) + column
+    return time * (len(tree.instance.room) + len(tree.instance.edge_target)) + column
 
 
 def obstruct(rng, yard, scenario, tree, reference, train, path):
     """Put the same random constraint in the way of the kernel's path and of the reference."""
-    graph, offset = tree.instance.graph, tree.instance.first_second // scenario.step
+    graph, offset = tree.instance, tree.instance.first_second // scenario.step
 
     def place(heading):
         part = yard.parts[graph.part_of[heading]]
@@ -53,7 +52,7 @@ def obstruct(rng, yard, scenario, tree, reference, train, path):
         first = graph.first_edge[heading]
         edge = first + graph.edge_target[first:].tolist().index(target)
         reference.barred_hops.add((time + offset, place(heading), place(target)))
-        return Constraint(train, cell(tree, time, len(graph.length) + edge), 0, WHOLE_TRACK, part)
+        return Constraint(train, cell(tree, time, len(graph.room) + edge), 0, WHOLE_TRACK, part)
     time, low, high = rng.randrange(time, until), 0, WHOLE_TRACK
     if reference.exact and yard.parts[part].park:
         low = position + rng.randrange(0, reference.kind.length, 10_000)
@@ -115,7 +114,7 @@ def test_a_train_slides_just_past_a_constraint_and_no_sooner_than_it_must():
 def test_a_search_that_outgrows_its_workspace_starts_again_with_more():
     yard, scenario = night("S", "S")
     roomy, tight = tree_for(yard, scenario), tree_for(yard, scenario)
-    tight.work = astar.build_workspace(tight.instance, tight.work.table, visits=2)
+    tight.work = astar.build_workspace(tight.instance, tight.work.cells, visits=2)
     assert states(tight, tight.first_path(0)) == states(roomy, roomy.first_path(0))
     assert len(tight.work.visits) > 2
 

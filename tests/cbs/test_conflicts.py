@@ -26,7 +26,7 @@ def first_conflict(yard, scenario, variant):
     tree, root = root_of(yard, scenario, variant)
     found = []
     for train, cell, low, high, _ in tree.split(root)[1]:
-        time, column = divmod(cell, len(yard.parts) + len(tree.instance.graph.edge_target))
+        time, column = divmod(cell, len(yard.parts) + len(tree.instance.edge_target))
         what = yard.parts[column].name if column < len(yard.parts) else "edge"
         barred = ("departure", column) if time == tree.instance.horizon else (what, time)
         found.append((train, *barred) + ((low, high) if (low, high) != (0, WHOLE_TRACK) else ()))

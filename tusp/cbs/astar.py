@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.cbs.arrays import ELECTRIC, HEADING, LENGTH, POSITION, TIME, Instance
+from tusp.cbs.arrays import HEADING, LENGTH, POSITION, TIME, Instance
 from tusp.cbs.constraints import (
     FREE,
     NOWHERE,
     WHOLE_TRACK,
-    Table,
+    Cells,
     departure_cell,
     edge_cell,
     enter_constraints,
@@ -22,8 +22,8 @@ from tusp.cbs.constraints import (
 from tusp.cbs.paths import COST, DEPARTURE, END, STATES, STEPS, Store
 from tusp.cbs.state import faces_b, heading_of, pack, position_of, reversed_heading, time_of
 from tusp.cbs.variants import Conflicts
-from tusp.network.graph import CAN_PARK, CAN_REVERSE, WIRED
 from tusp.network.jit import helper, inline, kernel
+from tusp.network.table import PARK, PASS, STOP, TURN
 
 FOUND, UNREACHABLE, NEEDS_ROOM = range(3)
 NONE = -1
@@ -36,7 +36,7 @@ SUPERSEDED = -1  # the G_SCORE of a visit to a state that was reached more cheap
 class Workspace(NamedTuple):
     """All the memory that A* uses. It is made once, and no call has to clear a large array."""
 
-    table: Table
+    cells: Cells
     visits: NDArray[np.int64]  # [any, 5] the states reached, in order
     # [horizon * headings] the last visit at each time and heading. What earlier calls left here
     # is told apart by looking at the visit that it names.
@@ -53,11 +53,11 @@ class Search(NamedTuple):
     exact: bool  # whether positions on parking tracks count
 
 
-def build_workspace(instance: Instance, table: Table, visits: int = 1 << 14) -> Workspace:
+def build_workspace(instance: Instance, cells: Cells, visits: int = 1 << 14) -> Workspace:
     return Workspace(
-        table=table,
+        cells=cells,
         visits=np.empty((visits, NEXT_HERE + 1), np.int64),
-        last_visit=np.zeros(instance.horizon * len(instance.graph.part_of), np.int32),
+        last_visit=np.zeros(instance.horizon * len(instance.part_of), np.int32),
         open=np.empty(instance.horizon * max(instance.parking_cost, 1), np.int32),
     )
 
@@ -68,19 +68,19 @@ def find_path(instance: Instance, work: Workspace, store: Store, train: int, pat
 
     The store must have room for a state at every step. NEEDS_ROOM asks for more `visits`.
     """
-    enter_constraints(work.table, store, path)
+    enter_constraints(work.cells, store, path)
     status = _search(instance, work, store, train, path)
-    remove_constraints(work.table, store, path)
+    remove_constraints(work.cells, store, path)
     return status
 
 
 @helper
 def _search(instance: Instance, work: Workspace, store: Store, train: int, path: int) -> int:
-    graph, visits, start = instance.graph, work.visits, instance.trains[train]
+    visits, start = work.visits, instance.trains[train]
     exact = instance.conflicts == Conflicts.LOCATION.value
     search = Search(train, start[LENGTH], _deadline(instance, work, train), exact)
-    part = graph.part_of[start[HEADING]]
-    if search.length > graph.length[part] or not _may_use(instance, search, part):
+    part = instance.part_of[start[HEADING]]
+    if not _may(instance, search, STOP, part):
         return UNREACHABLE
     work.open[:] = NONE
     position = start[POSITION] if _has_positions(instance, search, part) else 0
@@ -94,7 +94,7 @@ def _search(instance: Instance, work: Workspace, store: Store, train: int, path:
             if g_score == SUPERSEDED:
                 continue
             time, heading = time_of(state), heading_of(state)
-            part, edges = graph.part_of[heading], graph.first_edge[heading : heading + 2]
+            part, edges = instance.part_of[heading], instance.first_edge[heading : heading + 2]
             if count + edges[1] - edges[0] + 2 > len(visits):
                 return NEEDS_ROOM
             if _way_out_is_clear(instance, work, store, search, state):
@@ -105,11 +105,11 @@ def _search(instance: Instance, work: Workspace, store: Store, train: int, path:
                 for edge in range(edges[0], edges[1]):
                     after = _move(instance, work, search, state, edge)
                     count = _reach(instance, work, store, search, count, after, 1, current)
-            if graph.flags[part] & CAN_REVERSE and search.length <= graph.length[part]:
+            if _may(instance, search, TURN, part):
                 after = pack(time + 1, reversed_heading(heading), position_of(state))
                 count = _reach(instance, work, store, search, count, after, 1, current)
             # Last, so that among equally cheap paths a train stands still for as long as it can.
-            if graph.flags[part] & CAN_PARK and time < search.deadline:
+            if _may(instance, search, PARK, part) and time < search.deadline:
                 after, cost = _park(instance, work, store, search, state), instance.parking_cost
                 count = _reach(instance, work, store, search, count, after, cost, current)
     return UNREACHABLE
@@ -126,16 +126,14 @@ def _deadline(instance: Instance, work: Workspace, train: int) -> int:
 
 @inline
 def _may_take(instance: Instance, work: Workspace, train: int, departure: int) -> bool:
-    allowed = work.table[departure_cell(instance, departure)] == FREE
+    allowed = work.cells[departure_cell(instance, departure)] == FREE
     return bool(allowed and instance.serves[train, departure])
 
 
 @inline
 def _match(instance: Instance, work: Workspace, train: int, time: int, heading: int) -> int:
     """Algorithm 4: return a departure that the train can become here and now, or NONE."""
-    part = instance.graph.part_of[heading]
-    fits = instance.trains[train, LENGTH] <= instance.graph.length[part]
-    if instance.distance[train, heading] == 0 and fits:
+    if instance.distance[train, heading] == 0:
         for departure in range(len(instance.departures)):
             due = instance.departures[departure]
             here = due[TIME] == time and due[HEADING] == heading
@@ -145,16 +143,13 @@ def _match(instance: Instance, work: Workspace, train: int, time: int, heading: 
 
 
 @inline
-def _may_use(instance: Instance, search: Search, part: int) -> bool:
-    flags = instance.graph.flags[part]
-    if instance.trains[search.train, ELECTRIC] and not flags & WIRED:
-        return False
-    return bool(not flags & CAN_PARK or search.length <= instance.graph.length[part])
+def _may(instance: Instance, search: Search, use: int, part: int) -> bool:
+    return bool(instance.allows[search.train, part] & use)
 
 
 @inline
 def _has_positions(instance: Instance, search: Search, part: int) -> bool:
-    return bool(search.exact and instance.graph.flags[part] & CAN_PARK)
+    return bool(search.exact and instance.room[part])
 
 
 @inline
@@ -163,36 +158,36 @@ def _way_out_is_clear(
 ) -> bool:
     heading, position = heading_of(state), position_of(state)
     low, high = (position, WHOLE_TRACK) if faces_b(heading) else (0, position + search.length)
-    cell = part_cell(instance, time_of(state), instance.graph.part_of[heading])
-    return not search.exact or in_the_way(work.table, store, cell, low, high) == FREE
+    cell = part_cell(instance, time_of(state), instance.part_of[heading])
+    return not search.exact or in_the_way(work.cells, store, cell, low, high) == FREE
 
 
 @inline
 def _move(instance: Instance, work: Workspace, search: Search, state: int, edge: int) -> int:
     """Algorithm 3: return the state after following an edge, or NONE."""
-    graph, time = instance.graph, time_of(state)
-    heading = int(graph.edge_target[edge])
-    part = graph.part_of[heading]
-    onto_itself = part == graph.part_of[heading_of(state)]
-    barred = work.table[edge_cell(instance, time, edge)] != FREE
-    if onto_itself or barred or not _may_use(instance, search, part):
+    time = time_of(state)
+    heading = int(instance.edge_target[edge])
+    part = instance.part_of[heading]
+    onto_itself = part == instance.part_of[heading_of(state)]
+    barred = work.cells[edge_cell(instance, time, edge)] != FREE
+    if onto_itself or barred or not _may(instance, search, PASS, part):
         return NONE
     at_b_end = _has_positions(instance, search, part) and not faces_b(heading)
-    return pack(time + 1, heading, graph.length[part] - search.length if at_b_end else 0)
+    return pack(time + 1, heading, instance.room[part] - search.length if at_b_end else 0)
 
 
 @inline
 def _park(instance: Instance, work: Workspace, store: Store, search: Search, state: int) -> int:
     """Algorithm 9: return the state after a step on the same track, or NONE."""
     time, heading, position = time_of(state), heading_of(state), position_of(state)
-    part = instance.graph.part_of[heading]
+    part = instance.part_of[heading]
     now, then = part_cell(instance, time, part), part_cell(instance, time + 1, part)
-    if not search.exact or work.table[then] == FREE:
+    if not search.exact or work.cells[then] == FREE:
         return pack(time + 1, heading, position)
-    room = instance.graph.length[part] - search.length
-    after = slide(work.table, store, then, position, search.length, room, faces_b(heading))
+    room = instance.room[part] - search.length
+    after = slide(work.cells, store, then, position, search.length, room, faces_b(heading))
     low, high = min(position, after), max(position, after) + search.length
-    if after == NOWHERE or in_the_way(work.table, store, now, low, high) != FREE:
+    if after == NOWHERE or in_the_way(work.cells, store, now, low, high) != FREE:
         return NONE
     return pack(time + 1, heading, after)
 
@@ -215,12 +210,12 @@ def _reach(
     distance = instance.distance[search.train, heading]
     if time + distance > search.deadline:
         return count
-    cell = part_cell(instance, time, instance.graph.part_of[heading])
-    if in_the_way(work.table, store, cell, position, position + search.length) != FREE:
+    cell = part_cell(instance, time, instance.part_of[heading])
+    if in_the_way(work.cells, store, cell, position, position + search.length) != FREE:
         return count
     visits = work.visits
     g_score = cost + (visits[came_from, G_SCORE] if came_from != NONE else 0)
-    slot = time * len(instance.graph.part_of) + heading
+    slot = time * len(instance.part_of) + heading
     last = int(work.last_visit[slot])
     if last >= count or not _same_slot(visits[last, STATE], state):
         last = NONE

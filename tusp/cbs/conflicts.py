@@ -13,7 +13,7 @@ from tusp.cbs.constraints import WHOLE_TRACK, departure_cell, edge_cell, part_ce
 from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, END, STATES, STEPS, Node, Store
 from tusp.cbs.state import MAX_TIME, faces_b, heading_of, position_of, time_of
 from tusp.cbs.variants import Conflicts
-from tusp.network.graph import CAN_PARK, END_B
+from tusp.network.graph import END_B
 from tusp.network.jit import helper, inline, kernel
 
 ABSENT = -1
@@ -103,7 +103,7 @@ def _advance(instance: Instance, sweep: Sweep, store: Store, path: int, train: i
     """Put a train in its next state. If that is on another part, it joins the queue there."""
     row = sweep.trains[train]
     state = store[row[CURSOR]]
-    part = instance.graph.part_of[heading_of(state)]
+    part = instance.part_of[heading_of(state)]
     if part != row[PART]:
         # Later trains stand further out. Within a step, moves come before arrivals.
         appears = row[PART] == ABSENT
@@ -120,13 +120,12 @@ def _advance(instance: Instance, sweep: Sweep, store: Store, path: int, train: i
 @inline
 def _next_part(instance: Instance, sweep: Sweep, train: int) -> int:
     state = sweep.trains[train, NEXT]
-    return ABSENT if state == ABSENT else int(instance.graph.part_of[heading_of(state)])
+    return ABSENT if state == ABSENT else int(instance.part_of[heading_of(state)])
 
 
 @inline
 def _is_shared(instance: Instance, part: int) -> bool:
-    parking = instance.graph.flags[part] & CAN_PARK
-    return bool(parking and instance.conflicts != Conflicts.SIMPLE.value)
+    return bool(instance.room[part] and instance.conflicts != Conflicts.SIMPLE.value)
 
 
 @inline
@@ -154,7 +153,7 @@ def _check_track(instance: Instance, sweep: Sweep, train: int, time: int) -> Non
         ):
             _edge_conflict(instance, sweep, train, other, time)
     sweep.totals[BUSIEST] = max(sweep.totals[BUSIEST], present)
-    if queue and used > instance.graph.length[part]:
+    if queue and used > instance.room[part]:
         _length_conflict(instance, sweep, time, part)
 
 
@@ -217,8 +216,8 @@ def _edge_conflict(instance: Instance, sweep: Sweep, one: int, other: int, time:
     if _count_conflict(sweep):
         for train in (one, other):
             row = sweep.trains[train]
-            edge = instance.graph.first_edge[heading_of(row[NOW])]
-            while instance.graph.edge_target[edge] != heading_of(row[NEXT]):
+            edge = instance.first_edge[heading_of(row[NOW])]
+            while instance.edge_target[edge] != heading_of(row[NEXT]):
                 edge += 1
             _branch(sweep, train, edge_cell(instance, time, edge), 0, WHOLE_TRACK, row[PART])
 
@@ -242,7 +241,7 @@ def _find_match_conflicts(instance: Instance, sweep: Sweep, store: Store, node: 
         departure = store[node[one] + DEPARTURE]
         for other in range(one + 1, len(node)):
             if store[node[other] + DEPARTURE] == departure and _count_conflict(sweep):
-                part = instance.graph.part_of[instance.departures[departure, HEADING]]
+                part = instance.part_of[instance.departures[departure, HEADING]]
                 for train in (one, other):
                     _branch(sweep, train, departure_cell(instance, departure), 0, WHOLE_TRACK, part)
 

@@ -2,7 +2,7 @@
 
 A constraint keeps one train out of a *cell*: a part at a time, an edge at a time, or a departure.
 On a part it covers the millimetres from `low` to `high`, which is all of it except under CBSL.
-A table holds, for each cell, the constraints of the train that is being planned.
+Each cell holds the constraints of the train that is being planned.
 """
 
 from typing import TypeAlias
@@ -13,12 +13,10 @@ from numpy.typing import NDArray
 from tusp.cbs.arrays import Instance
 from tusp.cbs.paths import CELL, HIGH, LOW, NEXT_IN_CELL, NO_PATH, PREVIOUS, Store
 from tusp.cbs.state import MAX_POSITION
-from tusp.model.scenario import Scenario
-from tusp.model.yard import Yard
-from tusp.network.graph import part_numbers
 from tusp.network.jit import helper, inline
+from tusp.network.table import Table
 
-Table: TypeAlias = NDArray[np.int32]  # [cells] FREE, CLOSED or the record of a constraint
+Cells: TypeAlias = NDArray[np.int32]  # [cells] FREE, CLOSED or the record of a constraint
 
 FREE = NO_PATH
 CLOSED = -1
@@ -26,29 +24,29 @@ WHOLE_TRACK = MAX_POSITION  # the `high` of a constraint on all of a part
 NOWHERE = -1
 
 
-def build_table(instance: Instance, yard: Yard, scenario: Scenario) -> Table:
-    """Return a table with the closures in it. They bar every step that they touch."""
-    width = len(instance.graph.length) + len(instance.graph.edge_target)
-    table = np.zeros(instance.horizon * width + len(instance.departures), np.int32)
-    timed = table[: instance.horizon * width].reshape(instance.horizon, width)
-    number = part_numbers(yard)
+def build_cells(instance: Instance, table: Table) -> Cells:
+    """Return cells with the closures in them. They bar every step that they touch."""
+    width = len(instance.room) + len(instance.edge_target)
+    cells = np.zeros(instance.horizon * width + len(instance.departures), np.int32)
+    timed = cells[: instance.horizon * width].reshape(instance.horizon, width)
+    scenario = table.scenario
     for closure in scenario.closures:
         start, end = (
             max(second - instance.first_second, 0) // scenario.step
             for second in (scenario.round_down(closure.start), scenario.round_up(closure.end))
         )
-        timed[start:end, number[closure.track]] = CLOSED
-    return table
+        timed[start:end, table.number[closure.track]] = CLOSED
+    return cells
 
 
 @inline
 def part_cell(instance: Instance, time: int, part: int) -> int:
-    return time * (len(instance.graph.length) + len(instance.graph.edge_target)) + part
+    return time * (len(instance.room) + len(instance.edge_target)) + part
 
 
 @inline
 def edge_cell(instance: Instance, time: int, edge: int) -> int:
-    return part_cell(instance, time, len(instance.graph.length) + edge)
+    return part_cell(instance, time, len(instance.room) + edge)
 
 
 @inline
@@ -57,25 +55,25 @@ def departure_cell(instance: Instance, departure: int) -> int:
 
 
 @helper
-def enter_constraints(table: Table, store: Store, path: int) -> None:
+def enter_constraints(cells: Cells, store: Store, path: int) -> None:
     while store[path + PREVIOUS] != NO_PATH:
-        store[path + NEXT_IN_CELL] = table[store[path + CELL]]
-        table[store[path + CELL]] = path
+        store[path + NEXT_IN_CELL] = cells[store[path + CELL]]
+        cells[store[path + CELL]] = path
         path = store[path + PREVIOUS]
 
 
 @helper
-def remove_constraints(table: Table, store: Store, path: int) -> None:
+def remove_constraints(cells: Cells, store: Store, path: int) -> None:
     """No train is ever constrained in a closed cell, so this leaves the closures as they are."""
     while store[path + PREVIOUS] != NO_PATH:
-        table[store[path + CELL]] = FREE
+        cells[store[path + CELL]] = FREE
         path = store[path + PREVIOUS]
 
 
 @inline
-def in_the_way(table: Table, store: Store, cell: int, low: int, high: int) -> int:
+def in_the_way(cells: Cells, store: Store, cell: int, low: int, high: int) -> int:
     """Return a constraint in the cell that overlaps the interval, or CLOSED, or FREE."""
-    found = int(table[cell])
+    found = int(cells[cell])
     while found > FREE and not (store[found + LOW] < high and low < store[found + HIGH]):
         found = store[found + NEXT_IN_CELL]
     return found
@@ -83,11 +81,11 @@ def in_the_way(table: Table, store: Store, cell: int, low: int, high: int) -> in
 
 @helper
 def slide(
-    table: Table, store: Store, cell: int, position: int, length: int, room: int, to_b: bool
+    cells: Cells, store: Store, cell: int, position: int, length: int, room: int, to_b: bool
 ) -> int:
     """Algorithm 7: return the nearest free position ahead, up to `room`, or NOWHERE."""
     while 0 <= position <= room:
-        found = in_the_way(table, store, cell, position, position + length)
+        found = in_the_way(cells, store, cell, position, position + length)
         if found == FREE:
             return position
         if found == CLOSED:

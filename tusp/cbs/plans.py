@@ -44,7 +44,7 @@ def _places(yard: Yard, scenario: Scenario, tree: Tree, path: int) -> list[Place
     return [
         Place(
             tree.instance.first_second + time * scenario.step,
-            yard.parts[tree.instance.graph.part_of[heading]].name,
+            yard.parts[tree.instance.part_of[heading]].name,
             ENDS[heading % 2],
         )
         for time, heading in map(time_and_heading, states)

@@ -4,14 +4,17 @@ from collections import Counter
 from dataclasses import replace
 
 from tusp.model.errors import UnsupportedError
+from tusp.model.features import Feature, unknown_feature
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 
+HONOURS = frozenset({Feature.GAP, Feature.ONE_WAY, Feature.SLIP, Feature.OPEN_LINE, Feature.BAR})
+
 
 def outside_model(yard: Yard, scenario: Scenario) -> str | None:
-    """Name the first feature that CBS cannot plan, or return None. Every yard will do."""
-    if scenario.timing != "step":
-        return "route timing"
+    """Name the first feature that CBS cannot plan, or return None."""
+    if feature := unknown_feature(yard, scenario, HONOURS):
+        return feature
     sizes = [(train.name, len(train.units)) for train in scenario.stands]
     sizes += [(train.name, len(train.units)) for train in scenario.arrivals]
     sizes += [(train.name, len(train.wants)) for train in scenario.departures]
@@ -40,6 +43,6 @@ def require_in_model(yard: Yard, scenario: Scenario, variant_name: str) -> None:
         fits_steps = outside_model(yard, replace(scenario, timing="step")) is None
         also = f", and so can {variant_name} with --timing step" if fits_steps else ""
         raise UnsupportedError(
-            f"{variant_name} cannot plan this scenario: the thesis's model has no {feature}. "
-            f"The algorithms auto and beam can{also}."
+            f"{variant_name} cannot plan this scenario: the thesis's model leaves out "
+            f"{feature}. The algorithms auto and beam can{also}."
         )

@@ -9,14 +9,15 @@ import numpy as np
 from tusp.cbs import astar, paths
 from tusp.cbs.arrays import build_instance
 from tusp.cbs.conflicts import BRANCHES, build_sweep, find_conflicts
-from tusp.cbs.constraints import build_table
+from tusp.cbs.constraints import build_cells
 from tusp.cbs.paths import NO_PATH, Node
 from tusp.cbs.variants import Score, Variant
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.network.table import Table
 
 REMEMBERED_PATH_BYTES = 260  # a key of four integers, a value and their slot in a dict
-MAX_STORE = np.iinfo(np.int32).max  # the table of constraints holds offsets in 32 bits
+MAX_STORE = np.iinfo(np.int32).max  # cells hold offsets in 32 bits
 
 
 class Constraint(NamedTuple):
@@ -31,8 +32,9 @@ class Tree:
     """Makes, scores and splits nodes. It raises MemoryError rather than outgrow `memory_bytes`."""
 
     def __init__(self, yard: Yard, scenario: Scenario, variant: Variant, memory_bytes: int) -> None:
-        self.instance = build_instance(yard, scenario, variant)
-        self.work = astar.build_workspace(self.instance, build_table(self.instance, yard, scenario))
+        table = Table(yard, scenario)
+        self.instance = build_instance(table, variant)
+        self.work = astar.build_workspace(self.instance, build_cells(self.instance, table))
         self.sweep = build_sweep(len(self.instance.trains))
         self.store = np.empty(1 << 13, np.int64)
         self._stored = NO_PATH + 1
