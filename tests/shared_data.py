@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(os.environ.get("TUSP_SHARED") or Path(__file__).resolve().parents[2] / "shared")
+_YARDS = {"enkhuizen": "enkhuizen", "ns": "binckhorst_ns"}
 
 needs_shared = pytest.mark.skipif(
     not (SHARED / "suites").is_dir(), reason="the benchmark suites are absent (set TUSP_SHARED)"
@@ -16,12 +17,14 @@ needs_shared = pytest.mark.skipif(
 
 
 def suite(name, pattern="*"):
-    return sorted((SHARED / "suites" / name).glob(f"{pattern}.json"))
+    files = sorted((SHARED / "suites" / name).glob(f"{pattern}.json"))
+    return [file for file in files if file != yard_of(file)]
 
 
 def yard_of(instance):
-    name = "enkhuizen" if instance.parent.name == "enkhuizen" else "kleine_binckhorst"
-    return SHARED / "yards" / f"{name}.json"
+    if instance.parent.name == "depots":  # fan-park-85.json is a night in fan.json
+        return instance.with_stem(instance.stem.partition("-")[0])
+    return SHARED / "yards" / f"{_YARDS.get(instance.parent.name, 'kleine_binckhorst')}.json"
 
 
 @cache
