@@ -153,7 +153,7 @@ def test_closures_round_midnight(start, period, hours):
         ("arrive 19:00 B: T needs wash 1s, wash 2s", "wash 2s", "already needs"),
         ("arrive 19:00 B: T via gat.a", "gat", "did you mean 'gate'?"),
         ("arrive 19:00 B: T via gate", "gate", "gate.a or gate.b"),
-        ("arrive 19:00 B: T via 1_2.a", "1_2", "is a connector"),
+        ("stand B: T on 1_2", "1_2", "is a connector"),
         ("arrive 17:50 B: T", "17:50", "belongs to the next day"),
         ("arrive 90min B: T", "90min", "before the scenario starts"),
         ("depart 05:00 D: T as 2410", "2410", "did you mean '2401'?"),

@@ -23,8 +23,10 @@ COLUMNS = {
 }
 _COLUMN_OF = {title: column for column, others in COLUMNS.items() for title in (column, *others)}
 _KEYWORDS: dict[Kind, str] = {
-    "yard": "yard pace track bumper switch english crossing link facility ids",
-    "scenario": "scenario timing start end gate type stand arrive depart keep close trains",
+    "yard": "yard pace speed gap walk track bumper switch english slip crossing ladder link "
+    "facility ids",
+    "scenario": "scenario timing start end gate type stand arrive depart keep close trains "
+    "buffer ready task bar pin crew",
 }
 _KIND_OF = {word: kind for kind, words in _KEYWORDS.items() for word in words.split()}
 _FIRST_WORD = re.compile(r"^[^\S\n]*+(\w+)", re.MULTILINE)

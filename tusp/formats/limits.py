@@ -20,6 +20,10 @@ ITEMS = 20_000  # of any other kind: facilities, types, closures
 HORIZON = 366 * DAY
 LENGTH = 100_000_000  # millimetres
 PACE = 3600  # seconds
+SLOWEST, FASTEST = 100, 500_000  # metres an hour
+GAP = 100_000  # millimetres
+MARGIN = DAY  # a buffer, a walk, or the time for which a train is ready
+PEOPLE = 1_000
 
 PAST_HORIZON = f"is past the limit of {HORIZON // DAY} days"
 PAST_LENGTH = f"is past the limit of {LENGTH // 1_000_000} km"

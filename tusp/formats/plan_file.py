@@ -45,9 +45,12 @@ def plan_document(result: Result) -> dict[str, Any]:
     if result.interrupted:
         document["interrupted"] = True
     if result.plan is not None:
-        document["cost"] = asdict(result.plan.cost)
-        if not result.plan.allow_late:
-            del document["cost"]["late_seconds"]
+        cost = asdict(result.plan.cost)
+        if result.plan.allow_late:
+            document["allow_late"] = True
+        else:
+            del cost["late_seconds"]
+        document["cost"] = cost
     document["stats"] = {"search_seconds": 0.0, "compile_seconds": 0.0, **result.stats}
     if result.plan is not None:
         document["actions"] = [_action_document(action) for action in result.plan.actions]
@@ -68,9 +71,8 @@ def plan_json(result: Result) -> str:
 def _action_document(action: Action) -> dict[str, Any]:
     keys = ("kind", "start", "end", "units", *_FIELDS[action.kind])
     document = {key: _listed(getattr(action, key)) for key in keys}
-    if action.enters:
-        document["enters"] = action.enters
-    return document
+    optional = {"enters": action.enters, "by": action.by, "late": action.late}
+    return document | {key: value for key, value in optional.items() if value}
 
 
 def _listed(value: Any) -> Any:
@@ -111,7 +113,7 @@ def read_plan_document(document: dict[str, Any], source: JsonSource) -> Plan:
                 break
     if problems:
         raise InputError(problems)
-    return Plan(timing, tuple(actions))
+    return Plan(timing, tuple(actions), top.flag("allow_late"))
 
 
 def _action(entry: "_Object") -> Action:
@@ -121,6 +123,10 @@ def _action(entry: "_Object") -> Action:
     fields: dict[str, Any] = {key: readers.get(key, entry.name)(key) for key in _FIELDS[kind]}
     if kind == "move" and entry.members.get("enters") is not None:
         fields["enters"] = entry.choice("enters", ENDS)
+    if entry.members.get("by") is not None:
+        fields["by"] = entry.name("by")
+    if kind == "depart" and entry.members.get("late") is not None:
+        fields["late"] = entry.time("late")
     return Action(kind, start, end, units, **fields)
 
 
@@ -152,6 +158,12 @@ class _Object:
         if word not in choices:
             raise self.wrong(key, one_of(map(shown, choices)), did_you_mean(word, choices))
         return word
+
+    def flag(self, key: str) -> bool:
+        value = self.members.get(key)
+        if not isinstance(value, bool | None):
+            raise self.wrong(key, "true or false, without quotes")
+        return bool(value)
 
     def whole(self, key: str) -> int:
         value = self.get(key)

@@ -21,7 +21,7 @@ from tusp.model.yard import Yard
 
 Format = Literal["text", "csv", "tusp-plan", "robust-rail"]
 
-_PARTS = "track|switch|english|crossing|bumper"
+_PARTS = "track|switch|english|slip|crossing|bumper"
 _SUFFIXES: dict[str, Kind] = {".yard": "yard", ".scn": "scenario"}
 _ROBUST_RAIL: dict[str | None, Kind] = {"location": "yard", "scenario": "scenario", "plan": "plan"}
 
@@ -116,7 +116,7 @@ def identify(text: str, file: str) -> Input:
         raise refusal("the file is empty", file)
     header = None if first == "{" else find_header(text[:1_000_000].split("\n", LINES_SAMPLED))
     if header:
-        is_plan_table = tuple(header.titles) == PLAN_COLUMNS
+        is_plan_table = tuple(header.titles[: len(PLAN_COLUMNS)]) == PLAN_COLUMNS
         return Input(file, text, "csv", "plan" if is_plan_table else "scenario")
     if first in "{[":
         return _json(text, file)

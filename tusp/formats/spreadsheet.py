@@ -40,7 +40,10 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
 
 def plan_csv(plan: Plan) -> str:
     """Return a plan as a table with one action in each row."""
-    return csv_text([PLAN_COLUMNS, *map(_plan_row, plan.actions)])
+    extras = {"by": any(action.by for action in plan.actions), "late": plan.allow_late}
+    keys = [key for key, is_used in extras.items() if is_used]
+    rows = [[*_plan_row(a), *(str(getattr(a, key) or "") for key in keys)] for a in plan.actions]
+    return csv_text([[*PLAN_COLUMNS, *keys], *rows])
 
 
 def _plan_row(action: Action) -> list[str]:

@@ -19,6 +19,7 @@ from tusp.model.yard import Part
 Language = Literal["yard", "scenario"]
 
 MOST_PROBLEMS = 20
+_KIND_IN_WORDS = {"track": "connector", "english": "switch", "slip": "switch"}
 _WORD = re.compile(r'["“„][^"“”„]*+["“”]|[\w-]+')
 _AFTER_AS = re.compile(rf"\bas\s+({_WORD.pattern})", re.IGNORECASE)
 
@@ -62,6 +63,8 @@ class Report:
         """Note a faulty line, so that what it meant to declare is not also called missing."""
         statement = line.text.partition("#")[0]
         keyword, *words = _WORD.findall(statement.partition(": ")[0]) or [""]
+        if keyword.lower() == "ladder" and words:
+            words += [f"{words[0]}{number}" for number in range(1, statement.count(",") + 2)]
         words += _AFTER_AS.findall(statement)
         self.skipped.update([keyword.lower(), *(word.strip('"“”„‟') for word in words)])
 
@@ -94,7 +97,7 @@ class Declarations:
     def add(self, line: Line, word: Token, kind: str, name: str | None = None) -> str:
         name = name_of(line, word) if name is None else name
         if first := self._lines.get((kind, name)):
-            message = f"{_place(first, line)} already has {_a(kind)} named {shown(name)}"
+            message = f"{place_of(first, line)} already has {_a(kind)} named {shown(name)}"
             raise line.error(message, word)
         self._lines[kind, name] = line
         return name
@@ -102,14 +105,14 @@ class Declarations:
     def once(self, line: Line, setting: str, at: Token | None = None, of: str = "") -> None:
         if first := self._lines.get((setting, of)):
             what = f"{setting} {shown(of)}" if of else setting
-            raise line.error(f"{_place(first, line)} already gives {what}", at)
+            raise line.error(f"{place_of(first, line)} already gives {what}", at)
         self._lines[setting, of] = line
 
     def line_of(self, kind: str, name: str) -> Line:
         return self._lines[kind, name]
 
 
-def _place(first: Line, second: Line) -> str:
+def place_of(first: Line, second: Line) -> str:
     if first is second:
         return "this line"
     return f"line {first.number}" + (f" of {first.file}" if first.file != second.file else "")
@@ -119,13 +122,18 @@ def _a(noun: str) -> str:
     return f"an {noun}" if noun[0] == "a" else f"a {noun}"
 
 
-def track_named(line: Line, word: Token, parts: Mapping[str, Part], report: Report) -> str:
-    """Return the name of a track that a train can stand on, or raise InputError."""
+def track_named(
+    line: Line, word: Token, parts: Mapping[str, Part], report: Report, open_line: bool = False
+) -> str:
+    """Return the name of a track that a train can stand on, or raise InputError.
+
+    With `open_line`, a track of 0m will do.
+    """
     name = name_of(line, word)
     if name not in parts:
         raise report.missing(line, word, "track", (n for n in parts if parts[n].is_track))
-    if not parts[name].is_track:
-        kind = {"track": "connector", "english": "switch"}.get(parts[name].kind, parts[name].kind)
+    if not (parts[name].is_track or (open_line and parts[name].kind == "track")):
+        kind = _KIND_IN_WORDS.get(parts[name].kind, parts[name].kind)
         raise line.error(f"{shown(name)} is a {kind}, not a track that a train can stand on", word)
     return name
 

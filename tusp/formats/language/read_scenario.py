@@ -1,8 +1,9 @@
 """The scenario language, read into a Scenario."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,6 +15,7 @@ from tusp.formats.language import values
 from tusp.formats.language.fleet import Fleet
 from tusp.formats.language.lines import Line, lines_of
 from tusp.formats.language.parsing import Declarations, Node, Report, read_statements, track_named
+from tusp.formats.language.rules import Rules
 from tusp.formats.language.timeline import Timeline, Written, written
 from tusp.formats.language.timetable import lines_of_table
 from tusp.formats.problems import shown
@@ -24,6 +26,7 @@ from tusp.model.yard import ENDS, Port, Yard, other_end
 
 # Statements that use what others declare are read afterwards, in this order.
 _LATER = (("stand", "arrive"), ("depart", "keep", "close"))
+_RULES = ("buffer", "ready", "task_order", "overlap", "bar", "pin", "crew")
 
 
 def scenario_from_text(text: str, yard: Yard, file: str) -> Scenario:
@@ -68,7 +71,7 @@ class _ScenarioReader:
         self.tables: list[tuple[Line, Token]] = []
         self.handlers: dict[str, Callable[..., object]] = {
             "type": self.fleet.declare_type,
-            **{kind: partial(self._postpone, kind) for kinds in _LATER for kind in kinds},
+            **{kind: partial(self._postpone, kind) for kind in chain(*_LATER, _RULES)},
             **{kind: partial(self._bound, kind) for kind in ("begin", "end")},
             **{kind: getattr(self, f"_{kind}") for kind in ("title", "timing", "gate", "trains")},
         }
@@ -79,11 +82,10 @@ class _ScenarioReader:
             self._include(line, word)
         self.timeline = Timeline(self.bounds.get("begin"), self.bounds.get("end"), self.report)
         for kinds in _LATER:
-            for kind, line, pieces in self.waiting:
-                if kind in kinds and not self.report.attempt(
-                    getattr(self, f"_{kind}"), line, *pieces
-                ):
-                    self.report.skip(line)
+            self._take_up({kind: getattr(self, f"_{kind}") for kind in kinds})
+        self.fleet.check_returns()
+        rules = Rules(self.yard, self.fleet, self.timeline, self.report, self.declared)
+        self._take_up({kind: getattr(rules, kind) for kind in _RULES})
         self.report.finish()
         fields = {
             "start": self.timeline.start,
@@ -95,6 +97,7 @@ class _ScenarioReader:
             "keeps": tuple(self.keeps),
             "closures": tuple(self.closures),
             **self.settings,
+            **rules.fields(),
         }
         draft = Scenario(**fields)
         self.timeline.question_midnight(draft)
@@ -110,9 +113,14 @@ class _ScenarioReader:
         units = max(self.sizes["units"], self.sizes["wants"])
         self.sizes[kind] += 1
         limits.require_at_most(limits.UNITS, units, "units", line.file, line.number)
-        limits.require_at_most(
-            limits.ITEMS, self.sizes["close"], "closures", line.file, line.number
-        )
+        if kind == "close" or kind in _RULES:
+            things = "closures" if kind == "close" else "rules of one kind"
+            limits.require_at_most(limits.ITEMS, self.sizes[kind], things, line.file, line.number)
+
+    def _take_up(self, handlers: Mapping[str, Callable[..., object]]) -> None:
+        for kind, line, pieces in self.waiting:
+            if kind in handlers and not self.report.attempt(handlers[kind], line, *pieces):
+                self.report.skip(line)
 
     def _title(self, line: Line, word: Token) -> None:
         self.declared.once(line, "the scenario's name")
@@ -158,12 +166,14 @@ class _ScenarioReader:
 
     def _stand(self, line: Line, word: Token, units: Node, track: Token, end: Token | None) -> None:
         name = self.declared.add(line, word, "standing train")
-        members, facing = self.fleet.units(line, name, units), values.end_of(end) if end else "a"
+        members = self.fleet.units(line, name, units, None)
+        facing = values.end_of(end) if end else "a"
         self.stands.append(Stand(name, members, self._track(line, track), facing))
 
     def _arrive(self, line: Line, time: Token, word: Token, units: Node, via: Node | None) -> None:
         name = self.declared.add(line, word, "arrival")
-        members, seconds = self.fleet.units(line, name, units), self.timeline.event(line, time)
+        seconds = self.timeline.event(line, time)
+        members = self.fleet.units(line, name, units, seconds)
         self.arrivals.append(Arrival(name, seconds, members, self._gate_for(line, via)))
 
     def _depart(
@@ -173,12 +183,21 @@ class _ScenarioReader:
         word: Token,
         wants: Node,
         either: Token | None,
-        via: Node | None,
+        *options: Node,
     ) -> None:
         name = self.declared.add(line, word, "departure")
-        members, seconds = self.fleet.wants(line, wants), self.timeline.event(line, time)
+        seconds = self.timeline.event(line, time)
+        members = self.fleet.wants(line, wants, seconds)
+        given, via, ready = Declarations(), None, None
+        for option in options:
+            if option.data == "port":
+                given.once(line, "the gate", option.children[0])
+                via = option
+            else:
+                given.once(line, "'ready'", option.children[0])
+                ready = values.margin_of(line, option.children[0])
         gate = self._gate_for(line, via)
-        self.departures.append(Departure(name, seconds, members, gate, bool(either)))
+        self.departures.append(Departure(name, seconds, members, gate, bool(either), ready))
 
     def _keep(
         self,
@@ -190,7 +209,7 @@ class _ScenarioReader:
         place: Token | None,
     ) -> None:
         name = self.declared.add(line, word, "kept train")
-        members, track = self.fleet.wants(line, wants), self._track(line, on)
+        members, track = self.fleet.wants(line, wants, None), self._track(line, on)
         rank = values.integer_of(line, place) if place else None
         self.keeps.append(Keep(name, members, track, bool(either), rank))
 
@@ -205,7 +224,16 @@ class _ScenarioReader:
 
     def _port(self, line: Line, port: Node) -> Port:
         word, end = port.children
-        track = self._track(line, word)
+        track = track_named(line, word, self.yard.by_name, self.report, open_line=True)
+        outer = [side for side in ENDS if _is_outer(self.yard, Port(track, side))]
+        if not self.yard.by_name[track].length and len(outer) == 1:
+            if end and values.end_of(end) != outer[0]:
+                message = (
+                    f"the {end.upper()} end of the open line {shown(track)} leads into the yard, "
+                    f"so trains come and go by {word}.{outer[0]}"
+                )
+                self.report.warn(line.problem(message, word))
+            return Port(track, outer[0])
         if end is None:
             message = f"say by which end of {shown(track)} trains come and go: {word}.a or {word}.b"
             raise line.error(message, word)
@@ -236,6 +264,6 @@ def _likely_gate(yard: Yard) -> Port:
         (part.park, end, Port(part.name, end))
         for part in yard.parts
         for end in ENDS
-        if part.is_track and _is_outer(yard, Port(part.name, end))
+        if part.kind == "track" and _is_outer(yard, Port(part.name, end))
     ]
     return min(outer, key=lambda entry: entry[:2])[2] if outer else Port("TRACK", "a")

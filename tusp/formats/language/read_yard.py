@@ -14,15 +14,20 @@ from tusp.formats.language.lines import Line, lines_of
 from tusp.formats.language.parsing import Declarations, Node, Report, read_statements, track_named
 from tusp.formats.problems import refusal, shown
 from tusp.model.clock import metres
-from tusp.model.yard import End, Facility, Part, PartKind, Yard
+from tusp.model.yard import End, Facility, Part, PartKind, Walk, Yard, other_end
 
 # The numbers of neighbours on the left and the right, and the same in words.
 _SHAPES: dict[str, tuple[set[tuple[int, int]], str]] = {
     "switch": ({(1, 2), (2, 1)}, "a switch has one neighbour on one side and two on the other"),
     "english": ({(2, 2)}, "an English switch has two neighbours on each side"),
+    "slip": ({(2, 2)}, "a single slip has two neighbours on each side"),
     "crossing": ({(2, 2)}, "a crossing has two neighbours on each side"),
     "bumper": ({(1, 0), (0, 1)}, "a bumper has one neighbour in all"),
 }
+_STATEMENTS = (
+    *("title", "pace", "speed", "gap", "walk", "walk_between"),
+    *("track", "junction", "ladder", "link", "facility", "ids"),
+)
 _LIKE_THOUSANDS = re.compile(r"[1-9][.,]\d{3}\s*m", re.IGNORECASE)
 
 
@@ -39,11 +44,11 @@ class _YardReader:
         self.junctions: dict[str, list[Mention]] = {}
         self.links: list[list[Mention]] = []
         self.facilities: list[tuple[Line, Facility, list[Token]]] = []
+        self.walks: list[tuple[Line, Walk, list[Token]]] = []
         self.ids: list[tuple[Line, Token, int]] = []
 
     def read(self, text: str) -> Yard:
-        kinds = ("title", "pace", "track", "junction", "link", "facility", "ids")
-        handlers = {kind: getattr(self, f"_{kind}") for kind in kinds}
+        handlers = {kind: getattr(self, f"_{kind}") for kind in _STATEMENTS}
         read_statements(lines_of(text, self.file), "yard", handlers, self.report)
         for line, word, number in self.ids:
             self.report.attempt(self._give_id, line, word, number)
@@ -51,6 +56,9 @@ class _YardReader:
         for line, _, tracks in self.facilities:
             for word in tracks:
                 self.report.attempt(track_named, line, word, self.parts, self.report)
+        for line, _, tracks in self.walks:
+            for word in tracks:
+                self.report.attempt(track_named, line, word, self.parts, self.report, True)
         self.report.finish()
         if not any(part.is_track for part in parts):
             message = "the yard has no track; a track reads: track 52: 480m park reverse"
@@ -60,6 +68,7 @@ class _YardReader:
                 line = self.declared.line_of("part", part.name)
                 self.report.warn(line.problem(f"track {shown(part.name)} is joined to nothing"))
         facilities = tuple(facility for _, facility, _ in self.facilities)
+        self.settings["walks"] = tuple(walk for _, walk, _ in self.walks)
         warnings = tuple(self.report.warnings)
         return Yard(parts=parts, facilities=facilities, warnings=warnings, **self.settings)
 
@@ -75,14 +84,33 @@ class _YardReader:
             if seconds > limits.PACE:
                 raise line.error(f"a pace is past the limit of {limits.PACE} s", word)
 
-    def _add(self, line: Line, word: Token, kind: PartKind, **fields: Any) -> str:
-        name = self.declared.add(line, word, "part")
-        self.parts[name] = Part(name, kind, **fields)
-        limits.require_at_most(limits.PARTS, len(self.parts), "parts", self.file, line.number)
-        return name
+    def _speed(self, line: Line, word: Token) -> None:
+        self.declared.once(line, "the speed")
+        self.settings["speed"] = values.speed_of(line, word)
 
-    def _track(self, line: Line, names: Node, size: Token, *flags: Token) -> None:
-        length, marks = values.length_of(line, size), {flag.type for flag in flags}
+    def _gap(self, line: Line, word: Token) -> None:
+        self.declared.once(line, "the gap")
+        self.settings["gap"] = gap = values.length_of(line, word)
+        if gap > limits.GAP:
+            raise line.error(f"a gap is past the limit of {metres(limits.GAP)}", word)
+
+    def _walk(self, line: Line, word: Token) -> None:
+        self.declared.once(line, "the walking time")
+        self.settings["walk"] = values.margin_of(line, word)
+
+    def _walk_between(self, line: Line, one: Node, other: Node, time: Token) -> None:
+        between, to = values.names_of(line, one.children), values.names_of(line, other.children)
+        walk = Walk(between, to, values.margin_of(line, time))
+        self.walks.append((line, walk, one.children + other.children))
+        limits.require_at_most(limits.ITEMS, len(self.walks), "walks", self.file, line.number)
+
+    def _add(self, line: Line, word: Token, part: Part) -> None:
+        self.parts[self.declared.add(line, word, "part", part.name)] = part
+        limits.require_at_most(limits.PARTS, len(self.parts), "parts", self.file, line.number)
+
+    def _track(self, line: Line, names: Node, size: Token, *options: Node | Token) -> None:
+        length = values.length_of(line, size)
+        marks = {option.type for option in options if isinstance(option, Token)}
         park, reverse, wired = "PARK" in marks, "REVERSE" in marks, "UNWIRED" not in marks
         if _LIKE_THOUSANDS.fullmatch(size):
             message = f"this is read as {metres(length)}; for {length} m leave out the separator"
@@ -91,8 +119,27 @@ class _YardReader:
             message = "a track of 0m is a connector, on which no train parks or reverses"
             self.report.warn(line.problem(message, size))
             park = reverse = False
+        track = Part("", "track", length=length, park=park, reverse=reverse, wired=wired)
+        given = Declarations()
+        for option in options:
+            if not isinstance(option, Token):
+                given.once(line, f"'{option.data}'", option.children[0])
+                track = self._with_rule(track, line, str(option.data), option.children[0])
         for word in names.children:
-            self._add(line, word, "track", length=length, park=park, reverse=reverse, wired=wired)
+            self._add(line, word, replace(track, name=values.name_of(line, word)))
+
+    def _with_rule(self, track: Part, line: Line, rule: str, word: Token) -> Part:
+        if rule == "towards":
+            return replace(track, towards=values.end_of(word))
+        if rule == "speed":
+            if not track.length:
+                message = "a track of 0m takes no time, so its speed has no effect"
+                self.report.warn(line.problem(message, word))
+            return replace(track, speed=values.speed_of(line, word))
+        if track.park:
+            message = "a train may stand on a parking track for any time, so 'wait' has no effect"
+            self.report.warn(line.problem(message, word))
+        return replace(track, wait=values.duration_of(line, word))
 
     def _junction(
         self, line: Line, keyword: Token, word: Token, left: Node, right: Node, flag: Token | None
@@ -111,14 +158,38 @@ class _YardReader:
             raise line.error(message, word)
         mentions = [_mention(line, port, "a") for port in a]
         mentions += [_mention(line, port, "b") for port in b]
-        self.junctions[self._add(line, word, kind, wired=flag is None)] = mentions
+        name = values.name_of(line, word)
+        self._add(line, word, Part(name, kind, wired=flag is None))
+        self.junctions[name] = mentions
+
+    def _ladder(self, line: Line, word: Token, left: Node, right: Node, flag: Token | None) -> None:
+        a, b = left.children, right.children
+        if min(len(a), len(b)) != 1 or len(a) == len(b):
+            raise line.error(
+                "a ladder has its stem on one side and two or more neighbours on the other, but "
+                f"{shown(word)} has {len(a)} on the left and {len(b)} on the right",
+                word,
+            )
+        inner: End = "a" if len(a) == 1 else "b"
+        outer = other_end(inner)
+        (stem,), roads = sorted((a, b), key=len)
+        switches = [f"{values.name_of(line, word)}{number}" for number in range(1, len(roads))]
+        before = [_mention(line, stem, inner)]
+        before += [Mention(line, word, name, inner, outer) for name in switches[:-1]]
+        after = [Mention(line, word, name, outer, inner) for name in switches[1:]]
+        after += [_mention(line, roads[-1], outer)]
+        for name, nearer, road, farther in zip(switches, before, roads[:-1], after, strict=True):
+            self._add(line, word, Part(name, "switch", wired=flag is None))
+            self.junctions[name] = [nearer, _mention(line, road, outer), farther]
 
     def _link(self, line: Line, left: Node, right: Node) -> None:
         self.links.append([_mention(line, left, "a"), _mention(line, right, "b")])
 
     def _facility(self, line: Line, word: Token, tasks: Node, tracks: Node, *options: Node) -> None:
         name = self.declared.add(line, word, "facility")
-        facility = Facility(name, _distinct(line, tasks), _distinct(line, tracks))
+        facility = Facility(
+            name, values.names_of(line, tasks.children), values.names_of(line, tracks.children)
+        )
         given = Declarations()
         for option in options:
             first = option.children[0]
@@ -158,10 +229,6 @@ def _mention(line: Line, port: Node, side: End) -> Mention:
     word, end = port.children
     written_end = values.end_of(end) if end else None
     return Mention(line, word, values.name_of(line, word), side, written_end)
-
-
-def _distinct(line: Line, names: Node) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(values.name_of(line, word) for word in names.children))
 
 
 def _opening(line: Line, word: Token) -> tuple[int, int]:

@@ -16,10 +16,13 @@ _VALUES = {
     "END": "an end, 'a' or 'b'",
     "INTEGER": "a whole number",
     "LENGTH": "a length such as 480m",
+    "SPEED": "a speed such as 15km/h",
+    "LAST_DURATION": "a duration such as 4min",
     "DURATION": "a duration such as 10min or 90s",
     "TIME": "a time such as 22:05",
     "PERIOD": "a period such as 22:00-06:00",
 }
+_UNITS = {"LENGTH": ("m", "km"), "DURATION": ("min", "s", "h"), "SPEED": ("km/h", "mph")}
 _MARKS = {"COLON": "':'", "COMMA": "','", "VBAR": "'|'", "PLUS": "'+'", "DOT": "'.'"}
 _KEYWORD = re.compile(r"\(\?i:([a-z\\-]+)\)")
 _PIECE = re.compile(r"[^\s#]+")
@@ -36,6 +39,11 @@ _EXAMPLES = {
     "switch": "switch 1: gate | 52, 53",
     "english": "english 3: 52, 53 | 54, 55",
     "crossing": "crossing X: p, q | r, s",
+    "slip": "slip S: p, q | r, s",
+    "ladder": "ladder w: neck | r1, r2, r3",
+    "speed": "speed 15km/h",
+    "gap": "gap 2m",
+    "walk": "walk 4min, or: walk r1, r2 to wash: 7min",
     "link": "link p | q",
     "facility": "facility platform: clean on 52, 53 capacity 2 open 22:00-06:00",
     "ids": "ids 0: 51b, 52, 53",
@@ -50,6 +58,12 @@ _EXAMPLES = {
     "depart": "depart 05:40 D1: SLT-6 + SLT-4",
     "keep": "keep K1: SLT-4 on 53",
     "close": "close 53 01:00-03:00",
+    "buffer": "buffer 45s",
+    "ready": "ready 3min",
+    "task": "task wash after clean, or: task charge overlaps",
+    "bar": "bar VIRM-6, DDZ-6 from r3",
+    "pin": "pin 2401 on r2 at 03:00",
+    "crew": "crew shunters: 2 drive 20:00-08:00 break 30min 00:30-02:30",
     "trains": 'trains "tuesday.csv"',
 }
 
@@ -125,12 +139,11 @@ def _known_slip(rest: str, word: str, expected: set[str]) -> str:
     if word == ";" or rest.startswith("//"):
         return f"{shown(word)} has no meaning here: a list takes ',' and a comment begins with '#'"
     number = _NUMBER.match(rest)
-    if not number or not expected & {"LENGTH", "DURATION"} or ":" in word:
+    measure = next((terminal for terminal in _UNITS if terminal in expected), None)
+    if not number or not measure or ":" in word:
         return ""
     sign, figure, unit = number.groups()
-    what, units = (
-        ("length", ("m", "km")) if "LENGTH" in expected else ("duration", ("min", "s", "h"))
-    )
+    what, units = measure.lower(), _UNITS[measure]
     if sign:
         return f"a {what} cannot be negative"
     if len(re.findall("[.,]", figure)) > 1:

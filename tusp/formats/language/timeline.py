@@ -30,6 +30,16 @@ def written(line: Line, word: Token) -> Written:
     return Written(line, word, values.moment_of(line, word))
 
 
+def period_from(earliest: int, line: Line, word: Token) -> tuple[int, int]:
+    """Return the first such period that begins at or after a time."""
+    first, last = values.period_of(line, word)
+    begin = first.not_before(earliest)
+    end = last.not_before(begin + 1)
+    if end <= begin:
+        raise line.error("this period must end after it begins", word)
+    return begin, end
+
+
 class Timeline:
     def __init__(self, start: Written | None, end: Written | None, report: Report) -> None:
         self._has_start, self._report = start is not None, report
@@ -60,6 +70,28 @@ class Timeline:
             self._after_the_end(event, time, self._end)
         self._events.setdefault(time, event)
         return time
+
+    def instant(self, line: Line, word: Token) -> int:
+        """Return a time that must lie within the scenario, once all its events are known."""
+        time = values.moment_of(line, word).not_before(self.start)
+        if not self.start <= time <= self.end and not self._unsure:
+            bounds = f"{clock(self.start)} to {clock(self.end)}"
+            raise line.error(f"{clock(time)} is outside the scenario, which is from {bounds}", word)
+        return time
+
+    def shift(self, line: Line, word: Token) -> tuple[int, int]:
+        """Return a crew's period. It may be under way at the start, and so begin before zero."""
+        first, last = values.period_of(line, word)
+        begin, end = period_from(self.start, line, word)
+        if not all(each.on_clock and each.seconds <= DAY for each in (first, last)):
+            return begin, end
+        earliest, latest = min(self._events, default=self.start), max(self._events, default=end)
+
+        def overlap(offset: int) -> int:
+            return min(end + offset, latest) - max(begin + offset, earliest)
+
+        is_under_way = end - DAY > self.start and overlap(-DAY) >= overlap(0)
+        return (begin - DAY, end - DAY) if is_under_way else (begin, end)
 
     def period(self, line: Line, word: Token) -> tuple[int, int]:
         first, last = values.period_of(line, word)

@@ -19,15 +19,18 @@ _EVENTS = {
     **dict.fromkeys(("stand", "standing"), "stand"),
     "keep": "keep",
 }
-_STATEMENTS = ("scenario", "timing", "start", "end", "gate", "type", "close", "trains")
+_STATEMENTS = (
+    *("scenario", "timing", "start", "end", "gate", "type", "close", "trains"),
+    *("buffer", "ready", "task", "bar", "pin", "crew"),
+)
 _SETTING = re.compile(
-    r'scenario\s+["“„]|timing\s+(step|route)|(start|end)\s+\d|gate\s.*\.[ab]\s*$'
+    r'scenario\s+["“„]|timing\s+(step|route|section)|(start|end)\s+\d|gate\s.*\.[ab]\s*$'
     r"|type\s[^:]*:\s*\d|close\s.*\d[:.]\d\d",
     re.IGNORECASE,
 )
 _QUOTED = r'"(?:[^"]|"")*+"|[“”„‟][^“”„‟"]*+[“”„‟"]'
 _MEMBER = re.compile(rf"(?:{_QUOTED}|[^+])+|(?<![^+])(?![^+])")
-_HAS_CLAUSE = re.compile(r"\s(?:as|needs|either-way)(?:\s|$)", re.IGNORECASE)
+_HAS_CLAUSE = re.compile(r"\s(?:as|needs|either-way|ready)(?:\s|$)", re.IGNORECASE)
 _TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?:[:.]\d\d){1,2})\s*([ap])\.?m\.?", re.IGNORECASE)
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d{4}|\d{4}[-/.]\d+[-/.]\d+")
 

@@ -1,6 +1,7 @@
 """Names, lengths and times: from words to values."""
 
 import re
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from tusp.model.yard import End
 _HYPHENS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 _AMOUNT = re.compile(r"([\d.,]+)\s*([^\W\d]+)")
 _SIZES = {"m": 1000, "km": 1_000_000, "s": 1, "min": MINUTE, "h": HOUR}
+_METRES_AN_HOUR = {"mph": Decimal("1609.344"), "m/s": Decimal(HOUR)}  # all others are km/h
 _LARGEST_INTEGER = 10**18
 
 
@@ -46,6 +48,11 @@ def name_of(line: Line, word: Token) -> str:
     return name
 
 
+def names_of(line: Line, words: Iterable[Token]) -> tuple[str, ...]:
+    """Read a list of names, each once."""
+    return tuple(dict.fromkeys(name_of(line, word) for word in words))
+
+
 def end_of(word: Token) -> End:
     return "a" if word.lower() == "a" else "b"
 
@@ -61,6 +68,24 @@ def length_of(line: Line, word: Token) -> int:
     if millimetres > limits.LENGTH:
         raise line.error(f"the length {shown(word)} {limits.PAST_LENGTH}", word)
     return int(millimetres.to_integral_value(ROUND_HALF_UP))
+
+
+def speed_of(line: Line, word: Token) -> int:
+    """Return metres an hour."""
+    figure, unit = re.split(r"(?<=\d)\s*(?=[^\W\d])", word)
+    speed = Decimal(figure.replace(",", ".")) * _METRES_AN_HOUR.get(unit.casefold(), 1000)
+    if not limits.SLOWEST <= speed <= limits.FASTEST:
+        bounds = f"{limits.SLOWEST / 1000:g}km/h to {limits.FASTEST / 1000:g}km/h"
+        raise line.error(f"a speed is from {bounds}", word)
+    return int(speed.to_integral_value(ROUND_HALF_UP))
+
+
+def margin_of(line: Line, word: Token) -> int:
+    """Read the duration of a buffer, a walk or a train's readiness."""
+    seconds = duration_of(line, word)
+    if seconds > limits.MARGIN:
+        raise line.error(f"{shown(word)} is past the limit of {limits.MARGIN // HOUR} h", word)
+    return seconds
 
 
 def duration_of(line: Line, word: Token) -> int:
