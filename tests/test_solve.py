@@ -10,6 +10,7 @@ from tusp.cbs.variants import Variant
 from tusp.formats import parse_scenario, parse_yard
 from tusp.model.errors import UnsupportedError
 from tusp.model.plan import Action, Plan
+from tusp.model.scenario import Crew, Stand, Unit, UnitType
 from tusp.study.generate import Traffic, generate
 
 BINCKHORST = read_yard("kleine_binckhorst.yard")
@@ -44,6 +45,10 @@ def searches(monkeypatch):
                 answer = answers.get(name)
                 if isinstance(answer, BaseException):
                     raise answer
+                if callable(answer):
+                    answer = answer(scenario, limits)
+                if answer == "impossible":
+                    return Result("impossible", name, "step", reason="no way")
                 status, stats = "solved" if answer else "unknown", {"search_seconds": 0.25}
                 return Result(
                     status, name, "step", answer, "" if answer else f"{name} failed", stats
@@ -82,7 +87,7 @@ def test_cbsqd_gets_fewer_nodes_the_dearer_they_are(searches):
     def nodes(units, hours):
         limits.clear()
         solve(BINCKHORST, generate(BINCKHORST, Traffic(units, stay=hours * 3600), 1))
-        return limits["cbsqd"][0].nodes if "cbsqd" in limits else 0
+        return limits["cbsqd"][0].nodes or 0  # none: only as a last resort
 
     assert nodes(4, 1) > nodes(12, 1) > nodes(12, 48) > nodes(24, 1) == 0
 
@@ -135,7 +140,7 @@ def test_ctrl_c_while_improving_keeps_the_plan(searches):
 def test_the_searches_share_one_time_limit_and_the_beam_explains_a_failure(searches):
     limits = searches()
     result = solve(YARD, SCENARIO, time_limit=5)
-    assert result.stats["tried"] == ["cbsqd", *["beam", "exact"] * 3]
+    assert result.stats["tried"] == ["cbsqd", *["beam", "exact"] * 3, "cbsqd"]
     assert 5 > limits["cbsqd"][0].seconds > limits["exact"][-1].seconds
     assert [each.nodes is None for each in limits["beam"]] == [False, False, True]
     assert (result.status, result.reason) == ("unknown", "beam failed")
@@ -178,8 +183,109 @@ def test_a_variant_object_is_an_algorithm():
 
 @pytest.mark.parametrize(
     "option",
-    [{"algorithm": "best"}, {"time_limit": -1}, {"improve": float("nan")}, {"threads": 0}],
+    [
+        *({"algorithm": "best"}, {"algorithm": None}, {"time_limit": -1}, {"time_limit": "5"}),
+        *({"improve": float("nan")}, {"threads": 0}, {"seed": 1.5}, {"on_plan": True}),
+    ],
 )
 def test_a_senseless_option_is_refused_by_name(option):
     with pytest.raises(TuspError, match=next(iter(option))):
         solve(YARD, SCENARIO, **option)
+
+
+def test_searches_see_each_visit_as_a_unit_and_the_user_sees_real_names(searches):
+    [arrival], [departure] = SCENARIO.arrivals, SCENARIO.departures
+    named = replace(departure, wants=(replace(departure.wants[0], unit="A"),))
+    twice = replace(
+        SCENARIO,
+        arrivals=(arrival, replace(arrival, name="B", time=7200)),
+        departures=(named, replace(departure, name="E", time=10_800)),
+        end=10_800,
+    )
+
+    def both_visits(scenario, limits):
+        [_, second] = scenario.units
+        again = [
+            replace(a, start=a.start + 7200, end=a.end + 7200, units=(second,))
+            for a in plan_with(1).actions
+        ]
+        again[0], again[-1] = replace(again[0], train="B"), replace(again[-1], train="E")
+        plan = Plan("step", (*plan_with(1).actions, *again))
+        limits.on_plan(plan)
+        return plan
+
+    searches(beam=both_visits)
+    seen = []
+    result = solve(YARD, twice, algorithm="beam", on_plan=seen.append)
+    assert {action.units for action in result.plan.actions} == {("A",)}
+    assert seen == [result.plan]
+
+
+@pytest.mark.parametrize("algorithm", ["cbsqd", "exact"])
+def test_a_search_is_never_given_a_rule_that_it_does_not_honour(searches, algorithm):
+    limits = searches()
+    staffed = replace(SCENARIO, crews=(Crew("shunters", 1, ("drive",)),))
+    with pytest.raises(UnsupportedError, match=f"{algorithm} cannot plan .*crews"):
+        solve(YARD, staffed, algorithm=algorithm)
+    solve(YARD, staffed)
+    assert set(limits) == {"beam"}
+
+
+def test_idle_units_do_not_keep_auto_from_a_short_exact_search(searches):
+    kind = UnitType("idle", 1000)
+    idle = [Stand(f"S{n}", (Unit(f"S{n}", kind),), "p", "a") for n in range(20)]
+    searches(exact="impossible")
+    result = solve(YARD, replace(SCENARIO, stands=tuple(idle), types=(*SCENARIO.types, kind)))
+    assert (result.status, result.stats["tried"]) == ("impossible", ["beam", "exact"])
+
+
+def test_auto_tries_every_search_before_it_gives_up_with_time_left(searches):
+    searches()
+    result = solve(BINCKHORST, generate(BINCKHORST, Traffic(20), 1))
+    assert result.stats["tried"] == ["beam", "exact", "cbsqd"]
+
+
+def test_a_proof_that_needs_punctual_trains_does_not_end_a_search_for_late_ones(searches):
+    limits = searches(exact="impossible")
+    result = solve(YARD, SCENARIO, allow_late=True)
+    assert (result.status, result.stats["tried"]) == ("unknown", ["cbsqd", "beam", "exact", "beam"])
+    assert [each.allow_late for each in (*limits["beam"], *limits["exact"])] == [True, True, False]
+    rushed = parse_scenario("timing route\n" + ONE_TRAIN.replace("1:00", "0:01"), YARD)
+    assert solve(YARD, rushed).algorithm == "proofs"
+    assert solve(YARD, rushed, allow_late=True).stats["tried"] == ["beam"]
+    with pytest.raises(UnsupportedError, match="exact cannot let departures leave late"):
+        solve(YARD, SCENARIO, algorithm="exact", allow_late=True)
+
+
+@pytest.mark.parametrize("allow_late", [False, True])
+def test_a_plan_allows_lateness_only_if_the_user_did(searches, allow_late):
+    searches(cbsqd=replace(plan_with(1), allow_late=not allow_late))
+    assert solve(YARD, SCENARIO, allow_late=allow_late).plan.allow_late == allow_late
+
+
+def test_without_a_plan_fit_for_export_any_plan_will_do(searches):
+    limits = searches(beam=lambda scenario, limits: None if limits.for_export else plan_with(1))
+    assert solve(YARD, SCENARIO, algorithm="beam", for_export=True).plan == plan_with(1)
+    assert [each.for_export for each in limits["beam"]] == [True, False]
+
+
+def test_the_callback_sees_only_valid_plans_that_are_better_and_can_stop_the_search(searches):
+    def offering(scenario, limits):
+        return next(plan for plan in map(plan_with, (9, 5, 4, 3, 1)) if limits.on_plan(plan))
+
+    def stop_at_three(plan):
+        seen.append(plan.cost.reversals)
+        return plan.cost.reversals == 3
+
+    limits, seen = searches(cbsqd=plan_with(7), beam=offering), []
+    result = solve(YARD, SCENARIO, improve=10, on_plan=stop_at_three)
+    assert (seen, result.plan, result.interrupted) == ([7, 5, 3], plan_with(3), False)
+    limits.clear()
+    assert solve(YARD, SCENARIO, improve=10, on_plan=lambda plan: True).plan == plan_with(7)
+    assert "beam" not in limits
+
+
+def test_running_out_of_memory_while_improving_keeps_the_plan(searches):
+    searches(cbsqd=plan_with(3), beam=MemoryError())
+    assert solve(YARD, SCENARIO, improve=10).plan == plan_with(3)
+    assert "out of memory" in solve(YARD, SCENARIO, algorithm="beam").reason

@@ -13,7 +13,7 @@ from tusp.formats import plan_csv, plan_json
 from tusp.formats.files import write_atomically
 from tusp.model.errors import Problem, TuspError
 from tusp.model.result import Result
-from tusp.model.scenario import Scenario
+from tusp.model.scenario import TIMINGS, Scenario
 from tusp.model.wording import listed
 from tusp.model.yard import Yard
 from tusp.report.progress import search_progress
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(ALGORITHMS)} (default: auto)",
     )
-    search.add_argument("--timing", choices=("step", "route"), help="overrides the scenario's")
+    search.add_argument("--timing", choices=TIMINGS, help="overrides the scenario's")
     search.add_argument(
         "--time-limit",
         type=options.seconds,
@@ -50,6 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0,
         metavar="SECONDS",
         help="spend this much longer on lowering the cost; Ctrl-C keeps the best plan",
+    )
+    search.add_argument(
+        "--allow-late",
+        action="store_true",
+        help="let departures leave late if they must, by as little as can be found",
     )
     search.add_argument("--seed", type=options.seed, default=0, metavar="N", help="default: 0")
     search.add_argument(
@@ -94,6 +99,8 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             threads=args.threads,
             progress=progress,
+            allow_late=args.allow_late,
+            for_export=args.format == "robust-rail",
         )
     _deliver(args, yard, scenario, result)
     return INTERRUPTED if result.interrupted else EXIT_STATUS[result.status]

@@ -1,0 +1,107 @@
+"""From a scenario to a checked result: the proofs, then the searches, then the checker."""
+
+import math
+import os
+import sys
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Protocol
+
+from tusp.cbs.variants import VARIANTS, Variant
+from tusp.model.errors import TuspError, UnsupportedError
+from tusp.model.plan import Plan
+from tusp.model.result import Limits, Progress, Result
+from tusp.model.scenario import Scenario
+from tusp.model.yard import Yard
+from tusp.solve.auto import auto, beam
+from tusp.solve.run import Run
+
+ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
+DEFAULT_TIME_LIMIT = 60.0
+
+
+def solve(
+    yard: Yard,
+    scenario: Scenario,
+    *,
+    algorithm: str | Variant = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    improve: float = 0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    allow_late: bool = False,
+    for_export: bool = False,
+    on_plan: Callable[[Plan], object] | None = None,
+) -> Result:
+    """Look for a plan for `time_limit` seconds, and then for a cheaper one for `improve` more.
+
+    A plan in the result has passed the checker, as has each better one that `on_plan` is shown on
+    the way; by returning True, that ends the search. Ctrl-C ends it too, and sets `interrupted`.
+    """
+    if not isinstance(algorithm, Variant):
+        require_algorithm(algorithm)
+    if allow_late and algorithm not in ("auto", "beam"):
+        raise UnsupportedError(
+            f"{name_of(algorithm)} cannot let departures leave late. "
+            "The algorithms auto and beam can."
+        )
+    for name, function in (("progress", progress), ("on_plan", on_plan)):
+        if function is not None and not callable(function):
+            raise TuspError(f"{name} must be a function, not {function!r}")
+    limits = Limits(
+        seconds_option("time_limit", time_limit),
+        seconds_option("improve", improve),
+        threads=available_cores() if threads is None else whole_option("threads", threads, 1),
+        seed=whole_option("seed", seed, 0),
+        allow_late=bool(allow_late),
+        for_export=bool(for_export),
+    )
+    run = Run(yard, scenario, limits, progress, on_plan)
+    try:
+        run.prove()
+        if not run.is_settled():
+            _search(run, algorithm)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    return run.result(name_of(algorithm))
+
+
+def _search(run: Run, algorithm: str | Variant) -> None:
+    if algorithm == "auto":
+        auto(run)
+    elif algorithm == "beam":
+        beam(run, run.search)
+    else:
+        run.search(algorithm, run.remaining())
+
+
+def require_algorithm(name: str) -> None:
+    if name not in ALGORITHMS:
+        raise TuspError(f"there is no algorithm {name!r}; choose from {', '.join(ALGORITHMS)}")
+
+
+def seconds_option(name: str, value: object) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise TuspError(f"{name} must be 0 or more seconds, not {value!r}")
+    return float(value)
+
+
+def whole_option(name: str, value: object, least: int) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not is_whole or (whole := int(value)) < least:  # type: ignore[call-overload]
+        raise TuspError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(whole)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+def name_of(algorithm: str | _Named) -> str:
+    return algorithm if isinstance(algorithm, str) else algorithm.name
