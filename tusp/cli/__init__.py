@@ -2,15 +2,16 @@
 
 import argparse
 import io
-import os
 import sys
 import textwrap
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
 from tusp import __version__
+from tusp.cli.machine import flush_or_drop, is_closed_pipe, shortage
 from tusp.model.errors import TuspError
 
 SUCCESS = 0
@@ -61,21 +62,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         finally:
             sys.stdout.flush()
-    except TuspError as error:
+    except KeyboardInterrupt:
+        _last_words("Interrupted.")
+        return INTERRUPTED
+    except Exception as error:
+        return _report(error)
+    finally:
+        flush_or_drop(sys.stdout)
+        flush_or_drop(sys.stderr)
+
+
+def _report(error: Exception) -> int:
+    if isinstance(error, TuspError):
         from tusp.report.terminal import tell
 
-        tell(f"error: {error}")
+        with suppress(OSError):
+            tell(f"error: {error}")
         return BAD_INPUT
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr, flush=True)
-        return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+    if is_closed_pipe(error):
         return CLOSED_PIPE
-    except Exception:
-        traceback.print_exc()
-        print("This is a fault in tusp. Please report it with the input.", file=sys.stderr)
-        return DEFECT
+    traceback.clear_frames(error.__traceback__)  # frees what they hold, for the message
+    if lacking := shortage(error):
+        _last_words(f"error: {lacking}")
+        return BAD_INPUT
+    trace = "".join(traceback.format_exception(error))
+    _last_words(f"{trace}This is a fault in tusp. Please report it with the input.")
+    return DEFECT
+
+
+def _last_words(text: str) -> None:
+    with suppress(OSError):
+        print(text, file=sys.stderr)
 
 
 def _dispatch(arguments: list[str]) -> int:

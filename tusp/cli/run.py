@@ -10,7 +10,7 @@ import sys
 from tusp.cli import FAILURE, IMPOSSIBLE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
 from tusp.formats import plan_csv, plan_json
-from tusp.formats.files import write_atomically
+from tusp.formats.files import is_standard_output, write_atomically
 from tusp.model.errors import Problem, TuspError
 from tusp.model.result import Result
 from tusp.model.scenario import TIMINGS, Scenario
@@ -75,7 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output == "-":
+    if args.output == "-" or (args.output is not None and is_standard_output(args.output)):
         args.output, args.format = None, args.format or "tusp"
     if args.json and args.format == "csv" and args.output is None:
         raise TuspError("--json and --format csv would both print; add -o FILE for the CSV")

@@ -10,7 +10,7 @@ from pathlib import Path
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS
 from tusp.cli.inputs import read_inputs, require_outputs
-from tusp.formats.files import write_atomically
+from tusp.formats.files import is_standard_output, write_atomically
 from tusp.model.errors import TuspError
 from tusp.report.terminal import say, tell
 
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
         raise TuspError(f"{output}: an SVG file cannot replay a plan; write to an .html file")
     text = yard_svg(yard, scenario) if suffix == ".svg" else page_html(yard, scenario, plan)
     write_atomically(output, text)
-    if suffix or Path(output).is_file():  # else it is standard output or a pipe
+    if not is_standard_output(output):
         say(f"Wrote {output}.")
     if scenario is None or plan is None or (fault := check(yard, scenario, plan).fault) is None:
         return SUCCESS

@@ -4,7 +4,9 @@ import codecs
 import os
 import re
 import shutil
+import sys
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from tusp.bundled import bundled_folder
@@ -22,6 +24,9 @@ _MARKS = (
 )
 _ACCENTED = re.compile(r".?[^\x00-\x7f]{1,1000}")  # in pieces, as sorting accents is quadratic
 _UTF8_ACCENTS = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc4-\xef][\x80-\xbf]+){2}")
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/\d+(?:/task/\d+)?)/fd/(\d{1,9})")
+_STANDARD_OUTPUT = 1
+_MOST_LINKS = 40
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook, document or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "a workbook or document; save it as CSV or plain text",
@@ -76,6 +81,8 @@ def composed(text: str) -> str:
 
 def require_writable(path: PathLike) -> None:
     """Raise InputError now if `write_atomically` would fail later."""
+    if _descriptor(path) is not None:
+        return
     target = _target(path)
     if target.is_file() or not target.exists():
         draft = _draft_beside(target)
@@ -88,15 +95,38 @@ def require_writable(path: PathLike) -> None:
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Write a whole file, text as UTF-8. On any failure the old file stays as it was."""
-    target = _target(path)
     data = content.encode(errors="replace") if isinstance(content, str) else content
     try:
-        if target.exists() and not target.is_file():
+        if (descriptor := _descriptor(path)) is not None:
+            sys.stdout.flush()
+            with open(descriptor, "wb", closefd=False) as stream:
+                stream.write(data)
+        elif (target := _target(path)).exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or device cannot be replaced
         else:
             _replace(target, data)
     except OSError as error:
         raise refusal(f"cannot be written: {_cause(error)}", os.fspath(path)) from None
+
+
+def is_standard_output(path: PathLike) -> bool:
+    return _descriptor(path) == _STANDARD_OUTPUT
+
+
+def _descriptor(path: PathLike) -> int | None:
+    """Return the open stream that a path such as /dev/stdout stands for.
+
+    Opening or replacing the file behind it would lose what the shell was told to append to.
+    """
+    with suppress(OSError, ValueError):
+        link = os.path.abspath(path)
+        for _ in range(_MOST_LINKS):
+            folder = os.path.realpath(os.path.dirname(link))
+            named = _DESCRIPTOR.fullmatch(os.path.join(folder, os.path.basename(link)))
+            if named and os.path.samestat(os.stat(link), os.fstat(int(named[1]))):
+                return int(named[1])
+            link = os.path.join(folder, os.readlink(link))
+    return None
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -134,7 +164,9 @@ def _target(path: PathLike) -> Path:
 
 
 def _cause(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
+    cause = str(getattr(error, "strerror", None) or error).lower()
+    may_be_locked = sys.platform == "win32" and isinstance(error, PermissionError)
+    return f"{cause}; is it open in another program?" if may_be_locked else cause
 
 
 def _examples() -> dict[str, Path]:

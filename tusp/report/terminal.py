@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 
 from rich import box
@@ -21,8 +21,9 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def tell(text: str, style: str = "") -> None:
-    """Write a notice, warning or error to standard error."""
-    _write(console(stderr=True), text, style)
+    """Write a notice, warning or error to standard error, unless that is full or closed."""
+    with suppress(OSError):
+        _write(console(stderr=True), text, style)
 
 
 def _write(target: Console, text: str, style: str) -> None:
