@@ -77,6 +77,56 @@ PLAN_TEXT = """\
    "enters": "b"}]}
 """
 
+DEPOT_TEXT = """\
+yard "Depot"
+speed 15km/h
+gap 2m
+walk 4min
+walk r1, r2 to wash: 7min
+
+track line: 0m
+track neck: 130m reverse wait 5min
+track wash: 150m speed 3km/h wait 0s
+track r1, r2, r3: 240m park reverse
+track back: 300m towards b
+track spur: 50m park
+
+link line | neck
+ladder w: neck | r1, r2, r3, wash
+ladder e: r1, r2, r3 | S
+slip S: e1, wash | back, spur
+
+facility washer: wash on wash
+facility roads: clean, sand, charge on r1, r2, r3
+"""
+
+NIGHT_TEXT = """\
+scenario "Night"
+timing section
+start 21:00
+end 09:00
+gate line.a
+type M: 100m
+type L: 120m
+
+arrive 21:30 A1: M as 2401 needs wash 5min, clean 20min
+arrive 22:00 A2: L as 7 needs charge 2h, sand 5min
+arrive 23:50 A3: M as 2401 needs sand 3min
+depart 23:00 D1: M as 2401 ready 5min
+depart 05:00 D2: M as 2401 via back.b
+
+buffer 45s
+ready 3min
+task wash after clean
+task charge overlaps
+bar L from r3, spur
+pin 2401 on r2 at 03:00
+crew shunters: 2 drive 20:00-08:00 break 30min 00:30-02:30
+crew cleaners: 3 clean, sand 22:00-05:00
+"""
+
+DEPOT = parse_yard(DEPOT_TEXT)
+NIGHT = parse_scenario(NIGHT_TEXT, DEPOT)
 YARD = parse_yard(YARD_TEXT)
 SCENARIO = parse_scenario(SCENARIO_TEXT, YARD)
 

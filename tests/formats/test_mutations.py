@@ -4,10 +4,21 @@ import contextlib
 import json
 import random
 import re
+from functools import partial
 
 import pytest
 
-from tests.formats.samples import PLAN_TEXT, SCENARIO, SCENARIO_TEXT, TABLE_TEXT, YARD, YARD_TEXT
+from tests.formats.samples import (
+    DEPOT,
+    DEPOT_TEXT,
+    NIGHT_TEXT,
+    PLAN_TEXT,
+    SCENARIO,
+    SCENARIO_TEXT,
+    TABLE_TEXT,
+    YARD,
+    YARD_TEXT,
+)
 from tusp.check.checker import check
 from tusp.formats import (
     parse_scenario,
@@ -44,12 +55,12 @@ def use_yard(path):
         assert parse_yard(yard_text(yard)) == yard
 
 
-def use_scenario(path):
-    scenario = read_scenario(path, YARD)
-    check(YARD, scenario, Plan(scenario.timing, ()))
+def use_scenario(path, yard=YARD):
+    scenario = read_scenario(path, yard)
+    check(yard, scenario, Plan(scenario.timing, ()))
     if not path.read_bytes().lstrip().startswith(b"{"):
         with contextlib.suppress(UnsupportedError):
-            assert parse_scenario(scenario_text(scenario), YARD) == scenario
+            assert parse_scenario(scenario_text(scenario), yard) == scenario
 
 
 def use_plan(path):
@@ -61,6 +72,8 @@ def use_plan(path):
 SAMPLES = {
     "x.yard": (use_yard, YARD_TEXT),
     "x.scn": (use_scenario, SCENARIO_TEXT),
+    "depot.yard": (use_yard, DEPOT_TEXT),
+    "night.scn": (partial(use_scenario, yard=DEPOT), NIGHT_TEXT),
     "x.csv": (use_scenario, TABLE_TEXT),
     "plan.json": (use_plan, PLAN_TEXT),
     "location.json": (use_yard, json.dumps(location_document(YARD), indent=1)),

@@ -233,11 +233,11 @@ def test_a_night_that_also_makes_sense_as_one_day_gets_a_warning():
     ],
 )
 def test_other_timetables_without_a_start_line_are_taken_as_written(text):
-    assert not parse(text).warnings
+    assert not warnings_of(HEAD + text)
 
 
 def warnings_of(text):
-    return [each.message for each in parse_scenario(text, YARD).warnings]
+    return [each.message for each in parse_scenario(f"timing route\n{text}", YARD).warnings]
 
 
 def test_a_gate_by_its_inner_end_gets_a_warning():

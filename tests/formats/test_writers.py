@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.formats.samples import SCENARIO, YARD
+from tests.formats.samples import DEPOT, DEPOT_TEXT, NIGHT, NIGHT_TEXT, SCENARIO, YARD
 from tests.planted import planted
 from tests.shared_data import SHARED, needs_shared, suite, yard_of
 from tusp.formats import (
@@ -19,8 +19,23 @@ from tusp.formats.files import composed
 from tusp.formats.language.write_scenario import scenario_csv
 from tusp.model.clock import DAY
 from tusp.model.errors import UnsupportedError
-from tusp.model.scenario import Arrival, Closure, Departure, Keep, Stand, Task, Unit, UnitType, Want
-from tusp.model.yard import Facility, Part, Port, Yard
+from tusp.model.scenario import (
+    Arrival,
+    Bar,
+    Break,
+    Closure,
+    Crew,
+    Departure,
+    Keep,
+    Pin,
+    Stand,
+    Task,
+    TaskOrder,
+    Unit,
+    UnitType,
+    Want,
+)
+from tusp.model.yard import Facility, Part, Port, Walk, Yard
 
 AWKWARD = [
     "unwired",
@@ -66,24 +81,30 @@ def test_random_yards_and_scenarios_survive(seed):
 @settings(max_examples=100)
 @given(names, names, names, st.booleans())
 def test_any_name_survives(track, bumper, word, flag):
-    assume(track != bumper)
+    assume(track != bumper and word != "drive")
     parts = (
         Part(track, "track", b=(Port(bumper, "a"),), length=1, park=True, wired=flag),
         Part(bumper, "bumper", a=(Port(track, "b"),), wired=flag),
     )
-    yard = Yard(word, parts, (Facility(word, (word,), (track,)),))
+    facility = Facility(word, (word, "other task"), (track,))
+    yard = Yard(word, parts, (facility,), walks=(Walk((track,), (track,), 1),))
     kind = UnitType(word, 1)
     units = (Unit(track, kind, (Task(word, 61, flag),)), Unit(bumper, kind))
     assume(f"{word}/1" not in (track, bumper))
     scenario = replace(
         SCENARIO,
         name=word,
-        types=(kind,),
+        types=(kind, UnitType(f"{word} barred", 1)),
         stands=(Stand(word, units, track, "b"),),
         arrivals=(Arrival(word, DAY, (Unit(f"{word}/1", kind),), Port(track, "a")),),
         departures=(Departure(word, DAY, (Want(kind, track),), Port(track, "b"), flag),),
         keeps=(Keep(word, (Want(kind), Want(kind)), track, flag, 0),),
         closures=(Closure(track, 0, DAY),),
+        task_orders=(TaskOrder(word, "other task"),),
+        overlapping=(word,),
+        bars=(Bar((f"{word} barred",), (track,)),),
+        pins=(Pin(track, track, DAY),),
+        crews=(Crew(word, 1, (word,), (DAY, 2 * DAY)), Crew("all night", 1, (word,))),
     )
     assert_survives(yard, scenario)
 
@@ -109,6 +130,55 @@ def test_any_time_survives(moments, period, daily):
         step=90,
     )
     assert_survives(yard, scenario)
+
+
+def test_every_rule_survives_and_is_written_as_a_person_would():
+    assert_survives(DEPOT, NIGHT)
+    assert set(DEPOT_TEXT.splitlines()) <= set(yard_text(DEPOT).splitlines())
+    assert set(NIGHT_TEXT.splitlines()) - set(scenario_text(NIGHT).splitlines()) == {
+        "type M: 100m",
+        "type L: 120m",
+        "crew shunters: 2 drive 20:00-08:00 break 30min 00:30-02:30",  # under way at the start
+    }
+
+
+@settings(max_examples=150)
+@given(st.lists(times, min_size=4, max_size=4), times, st.booleans())
+def test_any_shift_and_break_survive(moments, start, has_shift):
+    begins, opens, closes, ends = sorted(moments)
+    assume(closes - opens > 1 and start < ends)
+    crew = Crew("c", 1, ("drive",), (begins, ends) if has_shift else None, Break(1, opens, closes))
+    arrival = replace(NIGHT.arrivals[1], time=start)
+    changes = {"arrivals": (arrival,), "departures": (), "pins": (), "crews": (crew,)}
+    assert_survives(DEPOT, replace(NIGHT, start=start, end=4 * DAY, **changes))
+
+
+@pytest.mark.parametrize(
+    ("switches", "written"),
+    [
+        ("switch w1: n | a, w2\nswitch w2: w1 | b, c", "ladder w: n | a, b, c"),
+        ("switch 11: a, 12 | n\nswitch 12: b.a, c | 11", "ladder 1: a, b.a, c | n"),
+        ("ladder w: n | a, b, c unwired", "ladder w: n | a, b, c unwired"),
+        ("switch w1: n | w2, a\nswitch w2: w1 | b, c", "switch w1: n | w2, a"),
+        ("switch w1: n | a, w3\nswitch w3: w1 | b, c", "switch w1: n | a, w3"),
+        ("switch w1: n | a, w2 unwired\nswitch w2: w1 | b, c", "switch w2: w1 | b, c"),
+        ("switch w1: n | a, w2\nswitch w2: b, w1 | c", "switch w2: b, w1 | c"),
+    ],
+)
+def test_only_what_a_ladder_would_make_is_written_as_one(switches, written):
+    yard = parse_yard(f"track n, a, b, c: 1m\n{switches}")
+    assert written in yard_text(yard).splitlines()
+    assert parse_yard(yard_text(yard)) == yard
+
+
+def test_comments_go_with_their_parts():
+    comments = {"r2": "guessed\ntrack x: 1m", "w2": "no number", "S": "or a diamond"}
+    text = yard_text(DEPOT, ["From a map."], comments)
+    assert text.startswith("# From a map.\n")
+    assert "track r2: 240m park reverse  # guessed" in text
+    assert "# w2: no number\nladder w:" in text
+    assert "| back, spur  # or a diamond\n" in text
+    assert parse_yard(text) == DEPOT
 
 
 @pytest.mark.parametrize("links", ["link p | p", "link p.a | q", "link p | q.b\nlink q.a | p"])

@@ -8,7 +8,7 @@ from pathlib import Path
 from tusp.formats import read_plan, read_scenario, read_yard
 from tusp.formats.files import require_writable
 from tusp.formats.reading import included_files
-from tusp.model.errors import Problem, TuspError
+from tusp.model.errors import Problem, StepTimingWarning, TuspError
 from tusp.model.plan import Plan
 from tusp.model.scenario import Scenario, Timing
 from tusp.model.yard import Yard
@@ -27,9 +27,13 @@ def read_inputs(
     if scenario_path is None:
         return yard, None, None
     scenario = read_scenario(scenario_path, yard)
-    show_warnings(each for each in scenario.warnings if each not in yard.warnings)
+    about_steps = [each for each in scenario.warnings if isinstance(each, StepTimingWarning)]
+    show_warnings(each for each in scenario.warnings if each not in (*yard.warnings, *about_steps))
     scenario = replace(scenario, timing=timing or scenario.timing)
-    return yard, scenario, None if plan_path is None else read_plan(plan_path, yard, scenario)
+    plan = None if plan_path is None else read_plan(plan_path, yard, scenario)
+    if (plan or scenario).timing == "step" and not timing:
+        show_warnings(about_steps)
+    return yard, scenario, plan
 
 
 def show_warnings(warnings: Iterable[Problem]) -> None:

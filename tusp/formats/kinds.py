@@ -17,7 +17,9 @@ COLUMNS = {
     "units": ("type", "types", "composition"),
     "as": ("unit", "numbers"),
     "needs": ("tasks",),
-    "track": ("gate", "via", "on"),
+    "track": ("on",),
+    "gate": ("via",),
+    "ready": (),
     "facing": (),
     "place": (),
 }

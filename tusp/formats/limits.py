@@ -24,6 +24,7 @@ SLOWEST, FASTEST = 100, 500_000  # metres an hour
 GAP = 100_000  # millimetres
 MARGIN = DAY  # a buffer, a walk, or the time for which a train is ready
 PEOPLE = 1_000
+BARRED = 1_000_000  # pairs of a type and a track
 
 PAST_HORIZON = f"is past the limit of {HORIZON // DAY} days"
 PAST_LENGTH = f"is past the limit of {LENGTH // 1_000_000} km"
@@ -46,6 +47,8 @@ def check_yard(yard: Yard, file: str) -> Yard:
     require_at_most(PARTS, len(yard.parts), "parts", file)
     require_at_most(ITEMS, len(yard.facilities), "facilities", file)
     require_at_most(PACE, max(yard.track_pace, yard.switch_pace), "seconds in a pace", file)
+    walks = [yard.walk, *(walk.seconds for walk in yard.walks)]
+    require_at_most(MARGIN, max(walks), "seconds in a walk", file)
     _check_names(yard.by_name, file)
     for part in yard.parts:
         if part.length > LENGTH:
@@ -62,6 +65,7 @@ def check_scenario(scenario: Scenario, file: str) -> Scenario:
     require_at_most(UNITS, max(len(scenario.units), wanted), "units", file)
     require_at_most(ITEMS, len(scenario.types), "unit types", file)
     require_at_most(ITEMS, len(scenario.closures), "closures", file)
+    require_at_most(PEOPLE, sum(crew.size for crew in scenario.crews), "people", file)
     _check_names(scenario.units, file)
     for group in (scenario.arrivals, scenario.departures, scenario.stands, scenario.keeps):
         _check_names((train.name for train in group), file)

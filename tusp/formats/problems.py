@@ -3,11 +3,12 @@
 import difflib
 import heapq
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from tusp.model.errors import InputError, Problem
 
 _WIDEST_SOURCE = 200
+_MOST_CHOICES = 8
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -43,6 +44,14 @@ def did_you_mean(word: str, names: Iterable[str]) -> str:
     # Short names have too few letters in common to rank; one slip of the finger is near enough.
     near = difflib.get_close_matches(word, likely, n=1, cutoff=0.5 if len(word) <= 2 else 0.6)
     return f"; did you mean {shown(folded[near[0]])}?" if near else ""
+
+
+def choice_hint(word: str, names: Collection[str]) -> str:
+    """Suggest the nearest name or else, if there are few, all of them."""
+    hint = did_you_mean(word, names)
+    if not hint and 0 < len(names) <= _MOST_CHOICES:
+        return f"; choose from {one_of(map(shown, names))}"
+    return hint
 
 
 def one_of(choices: Iterable[str]) -> str:

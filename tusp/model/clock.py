@@ -15,11 +15,11 @@ def clock(seconds: int) -> str:
 
 
 def duration(seconds: int) -> str:
-    """Return `6 min`, `45 s` or `3 min 4 s`."""
-    minutes, rest = divmod(seconds, MINUTE)
-    if not minutes:
-        return f"{rest} s"
-    return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    """Return `45 s`, `3 min 4 s`, `90 min` or, from two hours on, `2 h 5 min`."""
+    hours = seconds // HOUR if seconds >= 2 * HOUR else 0
+    minutes, rest = divmod(seconds - hours * HOUR, MINUTE)
+    amounts = {"h": hours, "min": minutes, "s": rest}
+    return " ".join(f"{amount} {unit}" for unit, amount in amounts.items() if amount) or "0 s"
 
 
 def metres(millimetres: int) -> str:

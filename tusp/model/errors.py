@@ -28,6 +28,10 @@ class Problem:
         return "\n".join(lines)
 
 
+class StepTimingWarning(Problem):
+    """Something in the input has no effect under step timing, but has under the others."""
+
+
 class InputError(TuspError):
     """A file cannot be read or does not make sense."""
 

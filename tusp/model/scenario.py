@@ -7,6 +7,7 @@ from typing import Literal
 
 from tusp.model.clock import MINUTE
 from tusp.model.errors import Problem
+from tusp.model.wording import counted
 from tusp.model.yard import End, Port
 
 Timing = Literal["step", "route", "section"]
@@ -167,6 +168,11 @@ class Scenario:
     bars: tuple[Bar, ...] = ()
     pins: tuple[Pin, ...] = ()
     crews: tuple[Crew, ...] = ()
+
+    def __repr__(self) -> str:
+        groups = {"unit": self.units, "arrival": self.arrivals, "departure": self.departures}
+        sizes = ", ".join(counted(len(group), noun) for noun, group in groups.items())
+        return f"<Scenario {self.name!r}: {sizes}, {self.timing} timing>"
 
     @cached_property
     def gate_tracks(self) -> frozenset[str]:

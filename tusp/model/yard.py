@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import Literal, NamedTuple
 
 from tusp.model.clock import DAY, HOUR
 from tusp.model.errors import Problem
+from tusp.model.wording import counted
 
 End = Literal["a", "b"]
 PartKind = Literal["track", "switch", "english", "slip", "crossing", "bumper"]
@@ -113,6 +115,14 @@ class Yard:
     gap: int = 0  # millimetres that every unit takes beyond its length on a parking track
     walk: int = 0  # seconds between two different tracks, unless `walks` says otherwise
     walks: tuple[Walk, ...] = ()  # of two for the same tracks, the later counts
+
+    def __repr__(self) -> str:
+        parking = counted(sum(part.park for part in self.parts), "parking track")
+        return f"<Yard {self.name!r}: {counted(len(self.parts), 'part')}, {parking}>"
+
+    def _repr_html_(self) -> str:
+        """A notebook shows a yard as its diagram."""
+        return str(import_module("tusp").show(self)._repr_html_())
 
     @cached_property
     def by_name(self) -> dict[str, Part]:

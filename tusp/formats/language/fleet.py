@@ -2,8 +2,9 @@
 
 from bisect import bisect_right, insort
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from lark import Token
@@ -13,7 +14,7 @@ from tusp.formats.language import values
 from tusp.formats.language.lines import Line
 from tusp.formats.language.parsing import Declarations, Node, Report, place_of
 from tusp.formats.language.spelling import unit_name
-from tusp.formats.problems import did_you_mean, one_of, shown
+from tusp.formats.problems import choice_hint, shown
 from tusp.model.clock import clock
 from tusp.model.errors import InputError
 from tusp.model.scenario import Task, Unit, UnitType, Want
@@ -36,7 +37,8 @@ class Fleet:
     def __init__(self, yard: Yard, report: Report, declared: Declarations) -> None:
         self.types: dict[str, UnitType] = {}
         self._visits: defaultdict[str, list[Visit]] = defaultdict(list)  # in order of time
-        self._offered = dict.fromkeys(task for each in yard.facilities for task in each.tasks)
+        self.offered = dict.fromkeys(task for each in yard.facilities for task in each.tasks)
+        self.timed_reversals: list[tuple[Line, Token]] = []
         self._report, self._declared = report, declared
 
     def declare_type(self, line: Line, word: Token, size: Token, *options: Node | Token) -> None:
@@ -53,6 +55,8 @@ class Fleet:
             keys = ("reverse_head", "reverse_each") if option.data == "reverse" else (option.data,)
             for key, figure in zip(keys, option.children, strict=True):
                 fields[key] = values.duration_of(line, figure) if figure else 0
+            if option.data == "reverse":
+                self.timed_reversals.append((line, option.children[0]))
         self.types[name] = UnitType(name, length, **fields)
         limits.require_at_most(limits.ITEMS, len(self.types), "unit types", line.file, line.number)
 
@@ -79,6 +83,9 @@ class Fleet:
             raise self._report.missing(line, word, "arriving or standing unit", self._visits)
         begun = len(visits) if time is None else bisect_right(visits, time, key=_beginning)
         return visits[max(begun - 1, 0)]
+
+    def visits(self) -> Iterator[Visit]:
+        return chain.from_iterable(self._visits.values())
 
     def check_returns(self) -> None:
         """Report each unit that arrives while it is still there, or as another type."""
@@ -120,10 +127,8 @@ class Fleet:
             name = values.name_of(line, word)
             if name in tasks:
                 raise line.error(f"this unit already needs {shown(name)}; add up the times", word)
-            if name not in self._offered and not optional:
-                hint = did_you_mean(name, self._offered)
-                if not hint and 0 < len(self._offered) <= 8:
-                    hint = f"; choose from {one_of(map(shown, self._offered))}"
+            if name not in self.offered and not optional:
+                hint = choice_hint(name, self.offered)
                 raise line.error(f"no facility of the yard offers {shown(name)}{hint}", word)
             tasks[name] = Task(name, values.duration_of(line, time), bool(optional))
         return tuple(tasks.values())
@@ -137,6 +142,8 @@ def _false_return(earlier: Visit, later: Visit) -> str:
     name, before = shown(later.unit.name), place_of(earlier.line, later.line)
     if later.arrives is None or earlier.line is later.line:
         return f"{before} already has a unit named {name}"
+    if earlier.leaves is None and later.leaves == later.arrives:
+        return f"unit {name} leaves at {clock(later.arrives)}, and can only return after that"
     if earlier.leaves is None:
         return (
             f"{before} already has a unit named {name}; it can arrive again only after a "
@@ -145,6 +152,4 @@ def _false_return(earlier: Visit, later: Visit) -> str:
     if earlier.unit.type != later.unit.type:
         kinds = shown(earlier.unit.type.name), shown(later.unit.type.name)
         return f"unit {name} is of type {kinds[0]} on {before}, not {kinds[1]}"
-    if earlier.leaves >= later.arrives:
-        return f"unit {name} leaves at {clock(earlier.leaves)}, and can only return after that"
     return ""

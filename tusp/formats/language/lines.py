@@ -21,6 +21,7 @@ class Line:
     # in the statement and in the row.
     row: str = ""
     cells: tuple[tuple[int, int], ...] = ()
+    gate_is_track: bool = False  # its `via` is from a column that could mean where to park
 
     def problem(self, message: str, at: Token | int | None = None) -> Problem:
         """Place a message at a word or offset of this line, or else at its first word."""

@@ -108,6 +108,9 @@ class Declarations:
             raise line.error(f"{place_of(first, line)} already gives {what}", at)
         self._lines[setting, of] = line
 
+    def given(self, setting: str) -> Line | None:
+        return self._lines.get((setting, ""))
+
     def line_of(self, kind: str, name: str) -> Line:
         return self._lines[kind, name]
 

@@ -2,31 +2,34 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 from lark import Token
 
 from tusp.formats import limits
-from tusp.formats.files import read_text
+from tusp.formats.files import locate, read_text
 from tusp.formats.language import values
+from tusp.formats.language.crews import Crews
 from tusp.formats.language.fleet import Fleet
+from tusp.formats.language.gates import Gates
 from tusp.formats.language.lines import Line, lines_of
 from tusp.formats.language.parsing import Declarations, Node, Report, read_statements, track_named
 from tusp.formats.language.rules import Rules
+from tusp.formats.language.step_timing import unused_under_steps
 from tusp.formats.language.timeline import Timeline, Written, written
 from tusp.formats.language.timetable import lines_of_table
-from tusp.formats.problems import shown
 from tusp.model.clock import HOUR
 from tusp.model.errors import InputError
 from tusp.model.scenario import Arrival, Closure, Departure, Keep, Scenario, Stand
-from tusp.model.yard import ENDS, Port, Yard, other_end
+from tusp.model.yard import Yard
 
 # Statements that use what others declare are read afterwards, in this order.
 _LATER = (("stand", "arrive"), ("depart", "keep", "close"))
-_RULES = ("buffer", "ready", "task_order", "overlap", "bar", "pin", "crew")
+_RULES = ("buffer", "ready", "task_order", "overlap", "bar", "pin")
 
 
 def scenario_from_text(text: str, yard: Yard, file: str) -> Scenario:
@@ -48,7 +51,7 @@ def tables_in(text: str, file: str) -> list[str]:
 
 
 def _table_path(line: Line, word: Token) -> str:
-    return str(Path(line.file).parent / values.name_of(line, word).replace("\\", "/"))
+    return str(locate(line.file).parent / values.name_of(line, word).replace("\\", "/"))
 
 
 class _ScenarioReader:
@@ -60,7 +63,7 @@ class _ScenarioReader:
         self.fleet = Fleet(yard, self.report, self.declared)
         self.settings: dict[str, Any] = {"name": PurePath(file).stem}
         self.bounds: dict[str, Written] = {}
-        self.gate: Port | None = None
+        self.gates = Gates(yard, self.report, self.declared)
         self.waiting: list[tuple[str, Line, tuple[Any, ...]]] = []
         self.sizes: Counter[str] = Counter()
         self.stands: list[Stand] = []
@@ -71,9 +74,10 @@ class _ScenarioReader:
         self.tables: list[tuple[Line, Token]] = []
         self.handlers: dict[str, Callable[..., object]] = {
             "type": self.fleet.declare_type,
-            **{kind: partial(self._postpone, kind) for kind in chain(*_LATER, _RULES)},
+            **{kind: partial(self._postpone, kind) for kind in chain(*_LATER, _RULES, ["crew"])},
             **{kind: partial(self._bound, kind) for kind in ("begin", "end")},
-            **{kind: getattr(self, f"_{kind}") for kind in ("title", "timing", "gate", "trains")},
+            **{kind: getattr(self, f"_{kind}") for kind in ("title", "timing", "trains")},
+            "gate": self.gates.declare,
         }
 
     def read(self, lines: Iterable[Line]) -> Scenario:
@@ -85,25 +89,28 @@ class _ScenarioReader:
             self._take_up({kind: getattr(self, f"_{kind}") for kind in kinds})
         self.fleet.check_returns()
         rules = Rules(self.yard, self.fleet, self.timeline, self.report, self.declared)
-        self._take_up({kind: getattr(rules, kind) for kind in _RULES})
+        crews = Crews(self.fleet, self.timeline, self.report, self.declared)
+        self._take_up({"crew": crews.declare} | {kind: getattr(rules, kind) for kind in _RULES})
         self.report.finish()
-        fields = {
-            "start": self.timeline.start,
-            "end": self.timeline.end,
-            "types": tuple(self.fleet.types.values()),
-            "arrivals": tuple(self.arrivals),
-            "departures": tuple(self.departures),
-            "stands": tuple(self.stands),
-            "keeps": tuple(self.keeps),
-            "closures": tuple(self.closures),
+        scenario = Scenario(
+            start=self.timeline.start,
+            end=self.timeline.end,
+            types=tuple(self.fleet.types.values()),
+            arrivals=tuple(self.arrivals),
+            departures=tuple(self.departures),
+            stands=tuple(self.stands),
+            keeps=tuple(self.keeps),
+            closures=tuple(self.closures),
+            crews=tuple(crews.declared),
             **self.settings,
             **rules.fields(),
-        }
-        draft = Scenario(**fields)
-        self.timeline.question_midnight(draft)
-        self.timeline.question_start(draft)
+        )
+        self.timeline.question_midnight(scenario)
+        self.timeline.question_start(scenario)
+        rules.question(scenario)
         self.report.finish()
-        return Scenario(**fields, warnings=tuple(self.report.warnings))
+        unused = unused_under_steps(self.yard, scenario, self.fleet, self.declared, self.file)
+        return replace(scenario, warnings=(*self.report.warnings, *unused))
 
     def _postpone(self, kind: str, line: Line, *pieces: Any) -> None:
         self.waiting.append((kind, line, pieces))
@@ -113,7 +120,7 @@ class _ScenarioReader:
         units = max(self.sizes["units"], self.sizes["wants"])
         self.sizes[kind] += 1
         limits.require_at_most(limits.UNITS, units, "units", line.file, line.number)
-        if kind == "close" or kind in _RULES:
+        if kind in ("close", *_RULES):
             things = "closures" if kind == "close" else "rules of one kind"
             limits.require_at_most(limits.ITEMS, self.sizes[kind], things, line.file, line.number)
 
@@ -137,17 +144,6 @@ class _ScenarioReader:
     def _bound(self, kind: str, line: Line, word: Token) -> None:
         self.declared.once(line, "the start" if kind == "begin" else "the end")
         self.bounds[kind] = written(line, word)
-
-    def _gate(self, line: Line, port: Node) -> None:
-        self.declared.once(line, "the gate")
-        self.gate = gate = self._port(line, port)
-        opposite = Port(gate.part, other_end(gate.end))
-        if _is_outer(self.yard, opposite) and not _is_outer(self.yard, gate):
-            message = (
-                f"the {gate.end.upper()} end of {shown(gate.part)} leads into the yard; if trains "
-                f"come and go by its outer end, write {port.children[0]}.{opposite.end}"
-            )
-            self.report.warn(line.problem(message, port.children[0]))
 
     def _trains(self, line: Line, word: Token) -> None:
         if line.row:
@@ -174,7 +170,7 @@ class _ScenarioReader:
         name = self.declared.add(line, word, "arrival")
         seconds = self.timeline.event(line, time)
         members = self.fleet.units(line, name, units, seconds)
-        self.arrivals.append(Arrival(name, seconds, members, self._gate_for(line, via)))
+        self.arrivals.append(Arrival(name, seconds, members, self.gates.entrance(line, via)))
 
     def _depart(
         self,
@@ -196,7 +192,7 @@ class _ScenarioReader:
             else:
                 given.once(line, "'ready'", option.children[0])
                 ready = values.margin_of(line, option.children[0])
-        gate = self._gate_for(line, via)
+        gate = self.gates.exit(line, via)
         self.departures.append(Departure(name, seconds, members, gate, bool(either), ready))
 
     def _keep(
@@ -221,49 +217,3 @@ class _ScenarioReader:
 
     def _track(self, line: Line, word: Token) -> str:
         return track_named(line, word, self.yard.by_name, self.report)
-
-    def _port(self, line: Line, port: Node) -> Port:
-        word, end = port.children
-        track = track_named(line, word, self.yard.by_name, self.report, open_line=True)
-        outer = [side for side in ENDS if _is_outer(self.yard, Port(track, side))]
-        if not self.yard.by_name[track].length and len(outer) == 1:
-            if end and values.end_of(end) != outer[0]:
-                message = (
-                    f"the {end.upper()} end of the open line {shown(track)} leads into the yard, "
-                    f"so trains come and go by {word}.{outer[0]}"
-                )
-                self.report.warn(line.problem(message, word))
-            return Port(track, outer[0])
-        if end is None:
-            message = f"say by which end of {shown(track)} trains come and go: {word}.a or {word}.b"
-            raise line.error(message, word)
-        return Port(track, values.end_of(end))
-
-    def _gate_for(self, line: Line, via: Node | None) -> Port:
-        if via is not None:
-            return self._port(line, via)
-        if self.gate is not None:
-            return self.gate
-        if "gate" in self.report.skipped:
-            raise InputError([])
-        self.report.skipped.add("gate")  # one line mends every train, so say it once
-        raise line.error(
-            "this train has no gate; add a line with the track and end by which trains come and "
-            f"go, such as 'gate {_likely_gate(self.yard)}'"
-        )
-
-
-def _is_outer(yard: Yard, port: Port) -> bool:
-    neighbours = yard.by_name[port.part].side(port.end)
-    return all(yard.by_name[each.part].kind == "bumper" for each in neighbours)
-
-
-def _likely_gate(yard: Yard) -> Port:
-    """Return an outer end of a track, for choice one without parking."""
-    outer = [
-        (part.park, end, Port(part.name, end))
-        for part in yard.parts
-        for end in ENDS
-        if part.kind == "track" and _is_outer(yard, Port(part.name, end))
-    ]
-    return min(outer, key=lambda entry: entry[:2])[2] if outer else Port("TRACK", "a")

@@ -1,6 +1,7 @@
 """The yard language, read into a Yard."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, cast
@@ -14,7 +15,7 @@ from tusp.formats.language.lines import Line, lines_of
 from tusp.formats.language.parsing import Declarations, Node, Report, read_statements, track_named
 from tusp.formats.problems import refusal, shown
 from tusp.model.clock import metres
-from tusp.model.yard import End, Facility, Part, PartKind, Walk, Yard, other_end
+from tusp.model.yard import DEFAULT_TRACK_PACE, End, Facility, Part, PartKind, Walk, Yard, other_end
 
 # The numbers of neighbours on the left and the right, and the same in words.
 _SHAPES: dict[str, tuple[set[tuple[int, int]], str]] = {
@@ -67,10 +68,25 @@ class _YardReader:
             if not (part.a or part.b) and len(parts) > 1:
                 line = self.declared.line_of("part", part.name)
                 self.report.warn(line.problem(f"track {shown(part.name)} is joined to nothing"))
+        self._question_rules({part.name: part for part in parts})
         facilities = tuple(facility for _, facility, _ in self.facilities)
         self.settings["walks"] = tuple(walk for _, walk, _ in self.walks)
         warnings = tuple(self.report.warnings)
         return Yard(parts=parts, facilities=facilities, warnings=warnings, **self.settings)
+
+    def _question_rules(self, parts: Mapping[str, Part]) -> None:
+        pace = self.settings.get("track_pace", DEFAULT_TRACK_PACE)
+        if "speed" in self.settings and pace != DEFAULT_TRACK_PACE:
+            message = "every track takes its time from 'speed', so the track pace has no effect"
+            self.report.warn(self.declared.line_of("the track pace", "").problem(message))
+        for left, right in self.links:
+            ways = [parts[each.name].towards for each in (left, right)]
+            if all(ways) and (ways[0] == left.port.end) == (ways[1] == right.port.end):
+                message = (
+                    f"{shown(left.name)} and {shown(right.name)} are one-way in opposite "
+                    "directions, so no train can pass from either to the other"
+                )
+                self.report.warn(left.line.problem(message))
 
     def _title(self, line: Line, word: Token) -> None:
         self.declared.once(line, "the yard's name")
@@ -101,6 +117,8 @@ class _YardReader:
     def _walk_between(self, line: Line, one: Node, other: Node, time: Token) -> None:
         between, to = values.names_of(line, one.children), values.names_of(line, other.children)
         walk = Walk(between, to, values.margin_of(line, time))
+        if len({*between, *to}) == 1:
+            self.report.warn(line.problem("nobody walks within one track, so this has no effect"))
         self.walks.append((line, walk, one.children + other.children))
         limits.require_at_most(limits.ITEMS, len(self.walks), "walks", self.file, line.number)
 

@@ -35,7 +35,17 @@ def length(millimetres: int) -> str:
     return metres(millimetres).replace(" ", "")
 
 
+def speed(metres_an_hour: int) -> str:
+    return length(metres_an_hour).replace("m", "km/h")  # both are thousandths
+
+
+def comment(text: str) -> str:
+    return f"# {printable(text)}".rstrip()
+
+
 def duration(seconds: int) -> str:
+    if seconds >= 2 * HOUR and not seconds % HOUR:
+        return f"{seconds // HOUR}h"
     return f"{seconds // MINUTE}min" if seconds and not seconds % MINUTE else f"{seconds}s"
 
 
@@ -46,6 +56,13 @@ def time(seconds: int, earliest: int = 0) -> str:
     if seconds < earliest + DAY and earliest < DAY:
         return clock(seconds % DAY)
     return f"{seconds // HOUR:02}{clock(seconds % HOUR)[2:]}"
+
+
+def period(start: int, end: int, earliest: int, latest: int) -> str:
+    """Spell a crew's period: by the clock if it lies within bounds, and else with its days."""
+    if earliest <= start < end <= latest:
+        return f"{time(start, earliest)}-{time(end, earliest + 1)}"
+    return "-".join(f"{clock(each % DAY)}+{each // DAY}" for each in (start, end))
 
 
 def unit_name(train: str, index: int, size: int) -> str:

@@ -29,6 +29,10 @@ _PIECE = re.compile(r"[^\s#]+")
 _WORD = re.compile(r"[-+]?\d[\d.,:]*\d[\w-]*|[\w-]+|\S")
 _NUMBER = re.compile(r"(-?)(\d+(?:[.,]\d+)*)\s*([^\W\d]*)")
 _BETWEEN_CELLS = ("+", "as", "needs", "via", "on", "facing", "place")  # not in the row itself
+_CREW_WITHOUT_SKILL = re.compile(
+    r"\s*crew\s[^:]+:\s*\d+(?:\s*(?:#|$)|\s+(?:\d+[:.]\d\d|break\s+\d))", re.IGNORECASE
+)
+_WALK_WITHOUT_UNIT = re.compile(r"\s*walk\s+(-?\d[\d.,]*\s*[^\W\d]*)\s*(?:#|$)", re.IGNORECASE)
 _QUOTES = '"“”„‟'
 
 _EXAMPLES = {
@@ -78,6 +82,10 @@ def explain(parser: Lark, line: Line) -> Problem:
     if not last:
         hint = did_you_mean(word, keywords) or f"; a line begins with {one_of(keywords)}"
         return line.problem(f"unknown statement {shown(word)}{hint}", offset)
+    if _CREW_WITHOUT_SKILL.match(text):
+        return line.problem("this crew can do nothing: give 'drive' or a task after its size")
+    if walk := _WALK_WITHOUT_UNIT.match(text):
+        offset, rest, word, expected = walk.start(1), walk[1], walk[1], {"DURATION"}
     if cause := _known_slip(rest, word, expected):
         return line.problem(cause, offset)
     if word in _BETWEEN_CELLS and offset in dict(line.cells):

@@ -59,6 +59,11 @@ class Timeline:
         last = max(self._events, default=self.start)
         return last + AFTER_LAST_EVENT if self._end is None else self._end
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the start and the end are beyond doubt, which a faulty line may leave them in."""
+        return not self._report.errors
+
     def event(self, line: Line, word: Token) -> int:
         """Return the time of an arrival or departure."""
         event = written(line, word)
@@ -74,7 +79,7 @@ class Timeline:
     def instant(self, line: Line, word: Token) -> int:
         """Return a time that must lie within the scenario, once all its events are known."""
         time = values.moment_of(line, word).not_before(self.start)
-        if not self.start <= time <= self.end and not self._unsure:
+        if not self.start <= time <= self.end and self.is_settled:
             bounds = f"{clock(self.start)} to {clock(self.end)}"
             raise line.error(f"{clock(time)} is outside the scenario, which is from {bounds}", word)
         return time
@@ -83,7 +88,7 @@ class Timeline:
         """Return a crew's period. It may be under way at the start, and so begin before zero."""
         first, last = values.period_of(line, word)
         begin, end = period_from(self.start, line, word)
-        if not all(each.on_clock and each.seconds <= DAY for each in (first, last)):
+        if not (first.is_time_of_day and last.is_time_of_day):
             return begin, end
         earliest, latest = min(self._events, default=self.start), max(self._events, default=end)
 

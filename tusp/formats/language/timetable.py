@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from tusp.formats.kinds import COLUMNS, Header, find_header
@@ -111,7 +112,7 @@ class _Row:
             return  # the header again, as on a new page
         event = _EVENTS.get(self["event"].text.lower())
         if event:
-            yield self._line(self._train(event))
+            yield replace(self._line(self._train(event)), gate_is_track=not self["gate"].text)
         elif self["event"].text.partition(" ")[0].lower() in _STATEMENTS:
             others = (cell for column, cell in self.by_column.items() if column != "event")
             yield self._line([self["event"], *(cell for cell in others if cell.text)])
@@ -145,7 +146,8 @@ class _Row:
         train = self._needed("train")
         pieces = [_Cell(event, self["event"].offset), *([self._time()] if is_timed else [])]
         pieces += [_Cell(_name(train.text) + ":", train.offset), *self._members()]
-        track, offset = self["track"] if is_timed else self._needed("track")
+        column = "gate" if self["gate"].text else "track"
+        track, offset = self[column] if is_timed else self._needed(column)
         if is_timed and track:
             name, end = re.split(r"(?=\.[abAB]$)|$", track, maxsplit=1)
             pieces.append(_Cell(f"via {_name(name)}{end}", offset))
@@ -153,7 +155,7 @@ class _Row:
             pieces.append(_Cell(f"on {_name(track)}", offset))
         if not is_timed and self["time"].text:
             raise self.source.error(f"a '{event}' row has no time", self["time"].offset)
-        for column, owner in (("facing", "stand"), ("place", "keep")):
+        for column, owner in (("facing", "stand"), ("place", "keep"), ("ready", "depart")):
             text, offset = self[column]
             if text and event != owner:
                 raise self.source.error(f"'{column}' is only for a '{owner}' row", offset)

@@ -24,6 +24,11 @@ class Moment(NamedTuple):
     seconds: int
     on_clock: bool  # a clock time, whose day depends on the scenario's start
 
+    @property
+    def is_time_of_day(self) -> bool:
+        """Whether this could be on any day, as `05:40` could and `29:40` could not."""
+        return self.on_clock and self.seconds <= DAY
+
     def not_before(self, start: int) -> int:
         """Return the seconds from zero, moving a clock time on by whole days to reach `start`."""
         days = max(0, -((self.seconds - start) // DAY)) if self.on_clock else 0

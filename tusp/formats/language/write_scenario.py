@@ -1,13 +1,14 @@
 """A Scenario as text or as a table, either of them fit to edit."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from tusp.formats import limits
 from tusp.formats.language import spelling
 from tusp.formats.spreadsheet import csv_text
 from tusp.model.clock import MINUTE
-from tusp.model.scenario import Closure, Departure, Keep, Scenario, Unit, UnitType
+from tusp.model.scenario import Closure, Crew, Departure, Keep, Scenario, Unit, UnitType
 from tusp.model.yard import Port
 
 
@@ -16,9 +17,11 @@ class _Train(NamedTuple):
     time: str
     train: str
     units: str
-    track: str
+    track: str = ""
     facing: str = ""
     place: str = ""
+    gate: str = ""
+    ready: str = ""
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -29,21 +32,29 @@ def scenario_text(scenario: Scenario) -> str:
         [_type(kind) for kind in scenario.types],
         *([_statement(train) for train in group] for group in _trains(scenario, gate)),
         [_closure(closure, scenario.start) for closure in scenario.closures],
+        list(_rules(scenario)),
+        [_crew(crew, scenario) for crew in scenario.crews],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
 
 def scenario_csv(scenario: Scenario) -> str:
+    return csv_text(scenario_rows(scenario))
+
+
+def scenario_rows(scenario: Scenario) -> list[Sequence[str]]:
     """Return a scenario as a table of its trains, with its other statements below them."""
     gate = _usual_gate(scenario)
     others = [
         *_settings(scenario, gate),
         *map(_type, scenario.types),
         *(_closure(closure, scenario.start) for closure in scenario.closures),
+        *_rules(scenario),
+        *(_crew(crew, scenario) for crew in scenario.crews),
     ]
     trains = [train for group in _trains(scenario, gate) for train in group]
     padding = [""] * (len(_Train._fields) - 1)
-    return csv_text([_Train._fields, *trains, *([line, *padding] for line in ["", *others])])
+    return [_Train._fields, *trains, *([line, *padding] for line in ["", *others])]
 
 
 def _usual_gate(scenario: Scenario) -> Port | None:
@@ -75,6 +86,34 @@ def _closure(closure: Closure, start: int) -> str:
     return f"close {spelling.name(closure.track)} {first}-{last}"
 
 
+def _rules(scenario: Scenario) -> Iterator[str]:
+    name = spelling.name
+    if scenario.buffer is not None:
+        yield f"buffer {spelling.duration(scenario.buffer)}"
+    if scenario.ready:
+        yield f"ready {spelling.duration(scenario.ready)}"
+    for order in scenario.task_orders:
+        yield f"task {name(order.task)} after {name(order.after)}"
+    for task in scenario.overlapping:
+        yield f"task {name(task)} overlaps"
+    for bar in scenario.bars:
+        yield f"bar {spelling.names(bar.types)} from {spelling.names(bar.tracks)}"
+    for pin in scenario.pins:
+        time = spelling.time(pin.time, scenario.start)
+        yield f"pin {name(pin.unit)} on {name(pin.track)} at {time}"
+
+
+def _crew(crew: Crew, scenario: Scenario) -> str:
+    text = f"crew {spelling.name(crew.name)}: {crew.size} {spelling.names(crew.skills)}"
+    if crew.shift:
+        text += f" {spelling.period(*crew.shift, scenario.start, limits.HORIZON)}"
+    if rest := crew.rest:
+        bounds = crew.shift or (scenario.start, scenario.end)
+        window = spelling.period(rest.start, rest.end, *bounds)
+        text += f" break {spelling.duration(rest.seconds)} {window}"
+    return text
+
+
 def _trains(scenario: Scenario, gate: Port | None) -> list[list[_Train]]:
     name = spelling.name
 
@@ -83,6 +122,9 @@ def _trains(scenario: Scenario, gate: Port | None) -> list[list[_Train]]:
 
     def via(port: Port) -> str:
         return "" if port == gate else spelling.port(port)
+
+    def ready(departure: Departure) -> str:
+        return "" if departure.ready is None else spelling.duration(departure.ready)
 
     def place(keep: Keep) -> str:
         return "" if keep.place is None else str(keep.place)
@@ -93,11 +135,13 @@ def _trains(scenario: Scenario, gate: Port | None) -> list[list[_Train]]:
             for s in scenario.stands
         ],
         [
-            _Train("arrive", time(a.time), name(a.name), _units(a.name, a.units), via(a.gate))
+            _Train("arrive", time(a.time), name(a.name), _units(a.name, a.units), gate=via(a.gate))
             for a in scenario.arrivals
         ],
         [
-            _Train("depart", time(d.time), name(d.name), _wants(d), via(d.gate))
+            _Train(
+                "depart", time(d.time), name(d.name), _wants(d), gate=via(d.gate), ready=ready(d)
+            )
             for d in scenario.departures
         ],
         [
@@ -109,7 +153,9 @@ def _trains(scenario: Scenario, gate: Port | None) -> list[list[_Train]]:
 
 def _statement(train: _Train) -> str:
     clauses = {
-        "via" if train.time else "on": train.track,
+        "on": train.track,
+        "via": train.gate,
+        "ready": train.ready,
         "facing": train.facing,
         "place": train.place,
     }
