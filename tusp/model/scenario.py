@@ -26,6 +26,7 @@ class UnitType:
     split: int = 2 * MINUTE
     combine: int = 3 * MINUTE
     electric: bool = False
+    file_start_up: int = field(default=0, compare=False)  # Robust-Rail's; only an export heeds it
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Task:
     name: str
     seconds: int
     optional: bool = False  # may be left undone, but takes its time when its train is serviced
+    file_parts: tuple[int, ...] = field(default=(), compare=False)  # if Robust-Rail lists several
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class Stand:
     units: tuple[Unit, ...]  # from the A end
     track: str
     facing: End
+    file_time: int | None = field(default=None, compare=False)  # its Robust-Rail arrival time
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,7 @@ class Yard:
     gap: int = 0  # millimetres that every unit takes beyond its length on a parking track
     walk: int = 0  # seconds between two different tracks, unless `walks` says otherwise
     walks: tuple[Walk, ...] = ()  # of two for the same tracks, the later counts
+    start_up: int = field(default=0, compare=False)  # added to `track_pace` for an export
 
     def __repr__(self) -> str:
         parking = counted(sum(part.park for part in self.parts), "parking track")
