@@ -3,19 +3,25 @@
 A yard becomes .yard or .json, a scenario .scn, .csv or .json, and a plan .csv or .json.
 For a yard or scenario, .json is Robust-Rail's format. For a plan it is the format that the input
 is not, unless --format says otherwise.
+
+An OpenStreetMap file (.osm, .osm.pbf or Overpass JSON) becomes a .yard: its largest yard, or the
+one nearest the point that --near gives.
 """
 
 import argparse
 import json
+import re
 from pathlib import PurePath
 
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS
+from tusp.cli.convert_map import convert_map, point
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
 from tusp.formats import parse_scenario, plan_csv, plan_json, robust_rail, scenario_text, yard_text
 from tusp.formats.files import write_atomically
 from tusp.formats.kinds import Kind
 from tusp.formats.language.write_scenario import scenario_csv
+from tusp.formats.osm.reading import is_map
 from tusp.formats.problems import one_of, refusal
 from tusp.formats.reading import Input, open_input
 from tusp.model.errors import InputError, Problem, TuspError
@@ -30,18 +36,29 @@ _SUFFIXES: dict[Kind, tuple[str, ...]] = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help="a yard, a scenario or a plan")
+    parser.add_argument("input", metavar="INPUT", help="a yard, a scenario, a plan or a map")
     parser.add_argument("output", metavar="OUTPUT", help="a .yard, .scn, .csv or .json file")
     parser.add_argument("--yard", metavar="YARD", help="the yard of that scenario or plan")
     parser.add_argument("--scenario", metavar="SCENARIO", help="the scenario of that plan")
     parser.add_argument(
         "--format", choices=("tusp", "robust-rail"), help="which JSON to write for a plan"
     )
+    parser.add_argument("--near", type=point, metavar="LAT,LON", help="where a map's yard is")
+    # Before Python 3.14, argparse takes a southern latitude such as -33.9,151.2 for an option.
+    parser._negative_number_matcher = re.compile(r"-\d")
 
 
 def run(args: argparse.Namespace) -> int:
+    if is_map(args.input):
+        if args.yard or args.scenario or args.format:
+            raise TuspError("--yard, --scenario and --format do not go with a map")
+        require_outputs([args.output], [])
+        convert_map(args.input, args.output, args.near)
+        return SUCCESS
     source, suffix = open_input(args.input), PurePath(args.output).suffix.lower()
     require_outputs([args.output], [args.input, args.yard, args.scenario])
+    if args.near:
+        raise refusal("--near chooses a yard in a map, and this is not a map", source.file)
     kind = source.kind or ("scenario" if source.format == "csv" else None)
     if kind is None:
         raise refusal("this is not a yard, a scenario or a plan", source.file)
