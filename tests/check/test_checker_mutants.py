@@ -11,7 +11,7 @@ from tests.planted import FEATURES, planted
 from tests.shared_data import needs_shared, referee
 from tusp.check.checker import check, trace
 from tusp.formats import plan_document, robust_rail
-from tusp.model.plan import Action
+from tusp.model.plan import Action, Cost
 from tusp.model.result import Result
 
 TIMINGS = ("step", "route")
@@ -96,7 +96,7 @@ def test_it_agrees_with_the_referee(timing, tmp_path):
         files = tmp_path / "location.json", tmp_path / "scenario.json"
         for file, document in zip(files, documents, strict=True):
             file.write_text(json.dumps(document))
-        assert refereed(files, plan) == asdict(plan.cost)
+        assert Cost(**refereed(files, plan)) == plan.cost
         for _ in range(25):
             changed = mutant(rng, yard, plan)
             fault = check(yard, scenario, changed).fault

@@ -1,7 +1,7 @@
 """Checks a plan against every rule, and tells what the yard looks like along the way."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tusp.check.fault import BrokenRuleError, Fault
 from tusp.check.replay import Replay
@@ -35,8 +35,9 @@ class TrainView:
 class Frame:
     """The parts on which something changed, each with all its trains from the A end.
 
-    An action takes effect at its start. A frame without an action shows the standing trains or,
-    under step timing, the moving trains going one part on.
+    An action takes effect at its start. A frame without an action shows the standing trains, the
+    moving trains going one part on under step timing, or a train entering its destination under
+    section timing.
     """
 
     time: int
@@ -74,11 +75,12 @@ def trace(yard: Yard, scenario: Scenario, plan: Plan) -> Trace:
 
 
 def _judge(replay: Replay, plan: Plan) -> Verdict:
+    cost = replace(plan.cost, late_seconds=sum(replay.late.values()))
     try:
         replay.run()
     except BrokenRuleError as broken:
-        return Verdict(broken.fault, plan.cost)
-    return Verdict(None, plan.cost)
+        return Verdict(broken.fault, cost)
+    return Verdict(None, cost)
 
 
 def _view(state: State, train: Train) -> TrainView:

@@ -4,25 +4,35 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from tusp.model.plan import Action
+
 Rule = Literal[
     "arrival",
+    "bar",
     "blocking",
+    "buffer",
     "closure",
     "coupling",
+    "crew",
     "departure",
     "duration",
     "end",
     "keep",
     "length",
     "occupation",
+    "one-way",
     "order",
     "overhead line",
     "parking",
+    "pin",
+    "ready",
     "reservation",
     "reversal",
     "route",
     "service",
+    "task order",
     "train",
+    "wait",
 ]
 
 
@@ -50,3 +60,27 @@ class BrokenRuleError(Exception):
 def label(units: Sequence[str]) -> str:
     """Name a train by its units."""
     return " + ".join(units) or "a train of no units"
+
+
+def origin(action: Action) -> str:
+    """Return the track on which an action starts."""
+    return action.route[0] if action.route else action.track
+
+
+def describe(action: Action) -> str:
+    """Name an action in a sentence."""
+    train = label(action.units)
+    if action.kind == "move" and action.route:
+        return f"the move of {train} from {action.route[0]} to {action.route[-1]}"
+    if action.kind == "service" and action.task:
+        return f"the {action.task} service of {train} on {action.track}"
+    return f"the {_NOUNS.get(action.kind, f'{action.kind} action')} of {train} on {origin(action)}"
+
+
+_NOUNS = {
+    "arrive": "arrival",
+    "depart": "departure",
+    "reverse": "reversal",
+    "split": "split",
+    "combine": "combining",
+}

@@ -1,4 +1,4 @@
-"""Moves, under both timings."""
+"""Moves, under each of the three timings."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,9 +9,11 @@ from tusp.check.state import State, Train
 from tusp.model.plan import Action
 from tusp.model.yard import Port, other_end
 
+_Joint = tuple[Port, Port]  # the port left, and the port entered
+
 
 class Hop(NamedTuple):
-    """One step of a move under step timing."""
+    """A moving train enters one more part, under step or section timing."""
 
     train: Train
     entered: Port
@@ -19,18 +21,19 @@ class Hop(NamedTuple):
 
 
 def begin_move(state: State, action: Action) -> tuple[Train, tuple[Port, ...]]:
-    """Check what both timings ask. Return the train and the port by which it enters each part."""
+    """Check what every timing asks. Return the train and the port by which it enters each part."""
     route = action.route
     if len(route) < 2:
         origin = route[0] if route else ""
         what = f"{label(action.units)} moves from {origin or 'nowhere'} by fewer than two parts"
         raise state.broken("route", what, action.units, origin)
     train = state.claim(action.units, route[0], action)
+    state.require_right_way(train, train.part, train.facing)
     ports = _follow(state, train, action)
-    if not state.yard.by_name[route[-1]].is_track:
+    if not (state.yard.by_name[route[-1]].is_track or state.is_open_line(route[-1])):
         what = f"{train} ends its move on {route[-1]}, where no train can stop"
         raise state.broken("route", what, train.units, route[-1])
-    state.require_wire(train, route)
+    state.require_allowed_on(train, route)
     if state.scenario.timing == "step":
         state.require_duration(action, state.scenario.step * len(ports), train)
     else:
@@ -41,12 +44,12 @@ def begin_move(state: State, action: Action) -> tuple[Train, tuple[Port, ...]]:
 
 def _follow(state: State, train: Train, action: Action) -> tuple[Port, ...]:
     # A name can stand for either end of a loop, so every reading is followed. Each layer maps a
-    # (port left, port entered) pair to the pair before it.
+    # joint to the joint before it.
     yard, route = state.yard, action.route
     behind = Port(train.part, other_end(train.facing))
     layers = [{(behind, behind): (behind, behind)}]
     for here, name in pairwise(route):
-        layer: dict[tuple[Port, Port], tuple[Port, Port]] = {}
+        layer: dict[_Joint, _Joint] = {}
         for joint in sorted(layers[-1]):
             left = Port(here, other_end(joint[1].end))
             for port in yard.onward(*joint):
@@ -56,7 +59,7 @@ def _follow(state: State, train: Train, action: Action) -> tuple[Port, ...]:
             why = _why_no_way(state, train, route[: len(layers) + 1])
             what = f"{train} cannot go from {here} to {name}: {why}"
             raise state.broken("route", what, train.units, here)
-        layers.append(layer)
+        layers.append(_the_right_way(state, train, layer))
     joint = min(layers[-1], key=lambda each: each[1].end != (action.enters or "a"))
     if action.enters not in (None, joint[1].end):
         what = f"{train} cannot enter {route[-1]} by end {action.enters} on this route"
@@ -66,6 +69,18 @@ def _follow(state: State, train: Train, action: Action) -> tuple[Port, ...]:
         ports.append(joint[1])
         joint = layer[joint]
     return tuple(reversed(ports))
+
+
+def _the_right_way(state: State, train: Train, layer: dict[_Joint, _Joint]) -> dict[_Joint, _Joint]:
+    """Drop the readings that enter a one-way track by its exit, and require that one is left."""
+    _, entered = next(iter(layer))
+    exit_end = state.yard.by_name[entered.part].towards
+    if exit_end is None:
+        return layer
+    allowed = {joint: before for joint, before in layer.items() if joint[1].end != exit_end}
+    if not allowed:
+        raise state.wrong_way(train, entered.part, other_end(exit_end))
+    return allowed
 
 
 def _why_no_way(state: State, train: Train, so_far: Sequence[str]) -> str:
@@ -84,15 +99,43 @@ def _why_no_way(state: State, train: Train, so_far: Sequence[str]) -> str:
 def take_route(state: State, train: Train, ports: Sequence[Port], until: int) -> None:
     """Make a whole move, under route timing."""
     state.require_outermost(train)
-    state.reserve(train, [port.part for port in ports], until)
+    buffer = state.scenario.buffer_seconds
+    state.reserve(train, [port.part for port in ports], until, buffer)
     for port in ports[:-1]:
-        for other in state.queues.get(port.part, ()):
-            why = "it is leaving that track" if other is train else f"{other} is on it"
-            what = f"{train} cannot pass over {port.part}: {why}"
-            raise state.broken("occupation", what, train.units, port.part)
+        _require_empty(state, train, port.part)
+    state.hold(train, train.part, state.now, buffer)
     state.leave(train)
     state.join(train, ports[-1])
     state.require_room(train)
+
+
+def leave_origin(state: State, train: Train) -> int:
+    """Start a move under section timing. Return when the train enters the next part."""
+    state.require_outermost(train)
+    through = state.now + state.yard.seconds_on(train.part)
+    state.hold(train, train.part, through, state.scenario.buffer_seconds)
+    state.leave(train)
+    return through
+
+
+def enter_section(state: State, hop: Hop) -> None:
+    """Take a moving train into the next part of its route, under section timing."""
+    train, entered, last = hop
+    state.action = train.action
+    through = state.now + state.yard.seconds_on(entered.part)
+    state.reserve(train, [entered.part], through, state.scenario.buffer_seconds)
+    if last:
+        state.join(train, entered)
+        state.require_room(train)
+    else:
+        _require_empty(state, train, entered.part)
+
+
+def _require_empty(state: State, train: Train, part: str) -> None:
+    for other in state.queues.get(part, ()):
+        why = "it is leaving that track" if other is train else f"{other} is on it"
+        what = f"{train} cannot pass over {part}: {why}"
+        raise state.broken("occupation", what, train.units, part)
 
 
 def take_step(state: State, hops: Sequence[Hop]) -> None:

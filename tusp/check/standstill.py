@@ -5,19 +5,20 @@ from collections import defaultdict
 
 from tusp.check.fault import label
 from tusp.check.state import State, Train
-from tusp.model.clock import clock
+from tusp.model.clock import clock, duration
 from tusp.model.plan import Action
 from tusp.model.yard import Facility, other_end
 
 
 def reverse(state: State, action: Action) -> Train:
     train = state.claim(action.units, action.track, action)
-    if not state.yard.by_name[train.part].reverse:
+    if state.is_open_line(train.part) or not state.yard.by_name[train.part].reverse:
         what = f"{train} reverses on {train.part}, where that is not allowed"
         raise state.broken("reversal", what, train.units, train.part)
     types = [state.scenario.units[unit].type for unit in train.units]
     state.require_duration(action, state.scenario.reversal_seconds(types), train)
     train.units, train.facing = train.units[::-1], other_end(train.facing)
+    train.turned = action.end
     return train
 
 
@@ -39,7 +40,8 @@ def regroup(state: State, action: Action) -> None:
     )
     old = [state.claim(units, action.track, action) for units in before]
     track, facing = state.yard.by_name[action.track], old[0].facing
-    require(track.park and track.reverse, "that needs a track that allows parking and reversing")
+    allowed = state.parks(track.name) and track.reverse
+    require(allowed, "that needs a track that allows parking and reversing")
     require(old[-1].facing == facing, "the two trains face opposite ways")
     head = state.scenario.units[action.units[0]].type
     seconds = head.combine if action.kind == "combine" else head.split
@@ -65,19 +67,39 @@ class Services:
                     self._offering[track, task].append(number)
         self._periods: dict[int, list[tuple[int, int]]] = {}
         self._busy_until: defaultdict[int, list[int]] = defaultdict(list)
+        self._ends: dict[tuple[str, int, str], int] = {}  # by unit, visit and task
 
     def serve(self, action: Action) -> Train:
         state, task = self._state, action.task
         train = state.claim(action.units, action.track, action)
-        due = [state.open_tasks[unit] for unit in train.units if task in state.open_tasks[unit]]
+        due = [unit for unit in train.units if task in state.open_tasks[unit]]
         why = self._admit(action) if due else "none of its units needs that"
         if why:
             what = f"{train} cannot have {task or 'a task without a name'} on {train.part}: {why}"
             raise state.broken("service", what, train.units, train.part)
-        seconds = sum(tasks.pop(task).seconds for tasks in due)
+        for unit in due:
+            self._require_task_order(train, unit, task)
+            self._ends[unit, state.came[unit], task] = action.end
+        seconds = sum(state.open_tasks[unit].pop(task).seconds for unit in due)
         state.require_duration(action, state.scenario.round_up(seconds), train)
         train.serviced_here = True
         return train
+
+    def _require_task_order(self, train: Train, unit: str, task: str) -> None:
+        state, why = self._state, ""
+        for order in state.scenario.task_orders:
+            if order.task == task:
+                undone = state.open_tasks[unit].get(order.after)
+                end = self._ends.get((unit, state.came[unit], order.after), state.now)
+                if undone and not undone.optional:
+                    why = f"{unit} needs {order.after} first"
+                elif end > state.now:
+                    why = f"{order.after} comes first, and takes {duration(end - state.now)} more"
+            elif order.after == task and (unit, state.came[unit], order.task) in self._ends:
+                why = f"it must come before {order.task}, which {unit} has had already"
+        if why:
+            what = f"{train} cannot have {task} on {train.part}: {why}"
+            raise state.broken("task order", what, train.units, train.part)
 
     def _admit(self, action: Action) -> str:
         """Take a place at the facility named, or else at the first that can; or say why not."""

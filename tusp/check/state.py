@@ -1,14 +1,15 @@
 """The yard at one moment of a replay, and the rules that many kinds of action share."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from tusp.check.closures import Closures
 from tusp.check.fault import BrokenRuleError, Fault, Rule, label
+from tusp.check.holds import Hold, Holds
 from tusp.model.clock import clock, duration, metres
 from tusp.model.plan import Action
-from tusp.model.scenario import Closure, Scenario
+from tusp.model.scenario import Closure, Scenario, Task, Unit
 from tusp.model.yard import End, Port, Yard, other_end
 
 
@@ -18,8 +19,12 @@ class Train:
     length: int
     part: str
     facing: End
-    free: int  # when its last action ends
-    action: int | None  # that action
+    identity: Hashable  # equal for trains of the same units, on the same visit
+    action: int | None  # the last one to start
+    free: int  # when all its actions are over
+    worked_on: int  # when all are over but the services that overlap
+    settled: int  # when all are over but its services and reversals
+    turned: int = 0  # when its last reversal is over
     serviced_here: bool = False
 
     def __str__(self) -> str:
@@ -41,10 +46,13 @@ class State:
         self.train_of: dict[str, Train] = {}
         self.queues: defaultdict[str, list[Train]] = defaultdict(list)  # each from its A end
         self.filled: defaultdict[str, int] = defaultdict(int)  # millimetres
-        self.reserved: dict[str, tuple[int, str]] = {}  # until when, and for whom
-        self.open_tasks = {
-            name: {task.name: task for task in unit.tasks} for name, unit in scenario.units.items()
-        }
+        self.holds = Holds()
+        self.came: dict[str, int] = {}  # for each unit, when its present visit began
+        self.open_tasks: dict[str, dict[str, Task]] = {}  # for each unit, those not yet begun
+        self.barred: defaultdict[str, set[str]] = defaultdict(set)  # the tracks, for each type
+        for bar in scenario.bars:
+            for unit_type in bar.types:
+                self.barred[unit_type].update(bar.tracks)
         self.changed: dict[str, None] = {}  # parts, in order, since an observer last cleared it
 
     def broken(self, rule: Rule, what: str, units: Sequence[str], part: str) -> BrokenRuleError:
@@ -55,12 +63,26 @@ class State:
         part = self.yard.by_name[name]
         return part.is_track and part.park
 
+    def is_open_line(self, name: str) -> bool:
+        return name in self.scenario.gate_tracks and not self.yard.by_name[name].length
+
+    def gaps(self, train: Train) -> int:
+        """Return the millimetres that a train takes on its part beyond its own length."""
+        return self.yard.gap * len(train.units) if self.yard.gap and self.parks(train.part) else 0
+
     # Changes
+
+    def admit(self, units: Sequence[Unit]) -> None:
+        """Begin a visit of each of these units, with the tasks of that visit."""
+        for unit in units:
+            self.came[unit.name] = self.now
+            self.open_tasks[unit.name] = {task.name: task for task in unit.tasks}
 
     def form(self, units: tuple[str, ...], track: str, facing: End, free: int) -> Train:
         """Make a train of these units. It is not yet in a queue."""
         length = sum(self.scenario.units[unit].type.length for unit in units)
-        train = Train(units, length, track, facing, free, self.action)
+        identity = frozenset((unit, self.came[unit]) for unit in units)
+        train = Train(units, length, track, facing, identity, self.action, free, free, free)
         self.train_of.update(dict.fromkeys(units, train))
         self.changed[track] = None
         return train
@@ -69,33 +91,46 @@ class State:
         queue = self.queues[entered.part]
         queue.insert(0 if entered.end == "a" else len(queue), train)
         train.part, train.facing = entered.part, other_end(entered.end)
-        self.filled[train.part] += train.length
+        self.filled[train.part] += train.length + self.gaps(train)
         self.changed[train.part] = None
 
     def leave(self, train: Train) -> None:
         """Take a train that is outermost off its part."""
         self.queues[train.part].pop(0 if train.facing == "a" else -1)
-        self.filled[train.part] -= train.length
+        self.filled[train.part] -= train.length + self.gaps(train)
         self.changed[train.part] = None
+
+    def hold(self, train: Train, part: str, until: int, buffer: int) -> None:
+        self.holds.add(part, Hold(train.identity, str(train), until, until + buffer), self.now)
 
     def claim(self, units: tuple[str, ...], track: str, action: Action) -> Train:
         """Return the train that is to do an action, and mark it busy."""
-        train = self._find(units, track, action)
-        if train.free > self.now:
+        train = self.find(units, track, action)
+        overlaps, in_place = self._overlaps(action), action.kind in ("service", "reverse")
+        busy = train.settled if overlaps else train.worked_on if in_place else train.free
+        if busy > self.now:
             what = f"{train} cannot start to {_VERBS[action.kind]} on {track}"
-            raise self.broken(
-                "train", f"{what}: it is busy until {clock(train.free)}", units, train.part
-            )
+            raise self.broken("train", f"{what}: it is busy until {clock(busy)}", units, train.part)
         if train.part != track:
             what = f"{train} is on {train.part}, not on {track}"
             raise self.broken("train", what, units, train.part)
-        train.free, train.action = action.end, self.action
+        train.free, train.action = max(train.free, action.end), self.action
+        if not overlaps:
+            train.worked_on = action.end
+        if not in_place:
+            train.settled = action.end
         self.changed[track] = None
         return train
 
-    def _find(self, units: tuple[str, ...], track: str, action: Action) -> Train:
+    def _overlaps(self, action: Action) -> bool:
+        return action.kind == "service" and action.task in self.scenario.overlapping
+
+    def find(self, units: tuple[str, ...], track: str, action: Action) -> Train:
         train = self.train_of.get(units[0]) if units else None
         if train and train.units == units:
+            return train
+        # While a train reverses, either end may be called its head.
+        if train and train.turned > self.now and train.units == units[::-1]:
             return train
         unknown = [unit for unit in units if unit not in self.scenario.units]
         if unknown:
@@ -133,26 +168,53 @@ class State:
             other = next(each for each in queue if each is not train)
             what = f"{train} meets {other} on {part}, which holds one train at a time"
             raise self.broken("occupation", what, train.units, part)
-        elif stops:
+        elif stops and not self.is_open_line(part):
             self._require_length(train)
 
     def _require_length(self, train: Train) -> None:
         part, filled = self.yard.by_name[train.part], self.filled[train.part]
         if filled > part.length:
-            others = filled - train.length
+            gaps = self.gaps(train)
+            others = filled - train.length - gaps
+            own = metres(train.length) + (f" and {metres(gaps)} of gap" if gaps else "")
             beside = f" beside {metres(others)} of other trains" if others else ""
             what = (
-                f"{train} ({metres(train.length)}) does not fit on {part.name} "
+                f"{train} ({own}) does not fit on {part.name} "
                 f"({metres(part.length)}){beside}: it is {metres(filled - part.length)} too long"
             )
             raise self.broken("length", what, train.units, part.name)
 
-    def require_wire(self, train: Train, parts: Sequence[str]) -> None:
+    def require_allowed_on(self, train: Train, parts: Sequence[str]) -> None:
+        self._require_wire(train, parts)
+        self._require_unbarred(train, parts)
+
+    def _require_wire(self, train: Train, parts: Sequence[str]) -> None:
         electric = [unit for unit in train.units if self.scenario.units[unit].type.electric]
         for part in parts if electric else ():
             if not self.yard.by_name[part].wired:
                 what = f"{train} uses {part}, which has no overhead line for {electric[0]}"
                 raise self.broken("overhead line", what, train.units, part)
+
+    def _require_unbarred(self, train: Train, parts: Sequence[str]) -> None:
+        for unit in train.units if self.barred else ():
+            unit_type = self.scenario.units[unit].type.name
+            for part in parts:
+                if part in self.barred[unit_type]:
+                    what = (
+                        f"{train} uses {part}, from which {unit} is barred by its type, {unit_type}"
+                    )
+                    raise self.broken("bar", what, train.units, part)
+
+    def require_right_way(self, train: Train, part: str, facing: End) -> None:
+        if self.yard.by_name[part].towards not in (None, facing):
+            raise self.wrong_way(train, part, facing)
+
+    def wrong_way(self, train: Train, part: str, facing: End) -> BrokenRuleError:
+        what = (
+            f"{train} runs towards the {facing.upper()} end of {part}, "
+            f"which is one-way towards its {other_end(facing).upper()} end"
+        )
+        return self.broken("one-way", what, train.units, part)
 
     def require_open(self, train: Train, part: str, until: int) -> None:
         closure = self.closures.during(part, self.now, until)
@@ -164,14 +226,29 @@ class State:
         what = f"{train} uses {closure.track}, which is closed {period}"
         return self.broken("closure", what, train.units, closure.track)
 
-    def reserve(self, train: Train, parts: Sequence[str], until: int) -> None:
+    def reserve(self, train: Train, parts: Sequence[str], until: int, buffer: int) -> None:
         for part in parts:
-            end, holder = self.reserved.get(part, (self.now, ""))
-            if end > self.now:
-                what = f"{train} needs {part}, which is reserved for {holder} until {clock(end)}"
-                raise self.broken("reservation", what, train.units, part)
+            self._require_unheld(train, part)
             self.require_open(train, part, until)
-        self.reserved.update(dict.fromkeys(parts, (until, str(train))))
+        for part in parts:
+            self.hold(train, part, until, buffer)
+
+    def _require_unheld(self, train: Train, part: str) -> None:
+        hold = self.holds.against(part, train.identity, self.now)
+        if hold is None:
+            return
+        if hold.until > self.now:
+            what = (
+                f"{train} needs {part}, which is reserved for {hold.name} until {clock(hold.until)}"
+            )
+            if hold.clear > hold.until:
+                what += f" and stays closed until {clock(hold.clear)}"
+            raise self.broken("reservation", what, train.units, part)
+        what = (
+            f"{train} needs {part} {duration(hold.clear - self.now)} too soon: "
+            f"it stays closed behind {hold.name} until {clock(hold.clear)}"
+        )
+        raise self.broken("buffer", what, train.units, part)
 
     def require_serviced(self, train: Train, doing: str) -> None:
         for unit in train.units:
