@@ -3,15 +3,17 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from operator import le
 from typing import NamedTuple
 
 from tusp.model.clock import clock
 from tusp.model.scenario import Unit
 from tusp.model.wording import counted, listed
-from tusp.proofs.journeys import Goal, Journeys
-from tusp.proofs.night import Night, Origin, Request, end_later, proof
-from tusp.proofs.reasons import Trip, opening
-from tusp.proofs.travel import NEVER
+from tusp.proofs.journeys import Goal, Journeys, goal_of
+from tusp.proofs.night import Night, Origin, Places, Request, end_faced, end_later, places_of, proof
+from tusp.proofs.openings import opening
+from tusp.proofs.periods import NEVER
+from tusp.proofs.reasons import Reason, Trip
 
 _MOST_GOALS = 12  # for one type; past this they are merged, which weakens the proof
 
@@ -45,18 +47,15 @@ def short_supply(journeys: Journeys) -> Iterator[str]:
             name = unit.name if unit.name in night.named else None
             supplies[unit.type.name, name].append(_Supply(origin, unit))
     for request in night.requests:
-        goal = goal_of(journeys, request)
+        goal = goal_of(request)
         for want in request.wants:
             demands[want.type.name, want.unit].append(_Demand(request, goal))
     for pool, asked in demands.items():
         yield from _too_few(night, pool, supplies[pool], asked)
     for pool, units in supplies.items():
-        yield from _too_late(journeys, pool, units, _merged(demands[pool]))
-
-
-def goal_of(journeys: Journeys, request: Request) -> Goal:
-    types = tuple(sorted(each.name for each in request.types))
-    return Goal(journeys.travel.places(request.headings), types)
+        asked = _merged(demands[pool])
+        if not _has_time_to_spare(journeys, units, asked):
+            yield from _too_late(journeys, pool, units, asked)
 
 
 def _merged(demands: list[_Demand]) -> list[_Demand]:
@@ -86,6 +85,19 @@ def _too_few(
     )
 
 
+def _has_time_to_spare(
+    journeys: Journeys, units: Sequence[_Supply], demands: Sequence[_Demand]
+) -> bool:
+    """Whether even the slowest reading of their journeys leaves `_too_late` nothing to find."""
+    night, targets = journeys.night, {each.goal.places for each in demands}
+    due = [each.request.ready_by for each in demands]
+    if len(units) > len(demands):
+        targets.add(night.parking)
+        due += [night.last_moment] * (len(units) - len(demands))
+    ready = [max([journeys.unhurried(origin, each) for each in targets]) for origin, _ in units]
+    return all(map(le, sorted(ready), due))
+
+
 def _too_late(
     journeys: Journeys, pool: _Pool, units: Sequence[_Supply], demands: Sequence[_Demand]
 ) -> Iterator[str]:
@@ -95,7 +107,7 @@ def _too_late(
         numbers[demand.goal].append(number)
     first_met = [len(demands)] * len(units)
     for goal, own in numbers.items():
-        times = [demands[number].request.time for number in own]
+        times = [demands[number].request.ready_by for number in own]
         met = []
         for index, (origin, unit) in enumerate(units):
             soonest = bisect_left(times, origin.time)
@@ -133,52 +145,64 @@ def _shortfall(
         names = listed(each.request.name for each in demands[: short + 1])
         lead += f". That makes {short + 1} by then (for {names}), and only {short} can be ready"
     lead += ". That unit" if pool[1] else f". The {'next' if short else 'first'} is {supply}, which"
-    trip = Trip(journeys, origin, unit, goal, _exit(request))
+    trip = Trip(journeys, origin, unit, goal, _exit(request), request.ready_by)
     ready = journeys.earliest(origin, unit, goal)
     if ready >= NEVER:
         obstacle, change = trip.obstacle()
     else:
         obstacle = f"{trip.effort(ready)}, so it cannot be ready before {clock(ready)}"
-        change = request.put_off(ready)
+        obstacle, change = _or_longer_hours(trip, obstacle, request.put_off(ready))
     yield proof(f"{lead} {origin.does} and {obstacle}", change)
+
+
+def _or_longer_hours(trip: Trip, obstacle: str, delay: str) -> Reason:
+    hours = trip.longer_hours()
+    return (f"{obstacle}: {hours[0]}", f"{hours[1]}, or {delay}") if hours else (obstacle, delay)
 
 
 def _exit(request: Request) -> str:
     if request.written is None:
         return request.track
-    return f"{request.track} facing out by its {request.headings[0].end.upper()} end"
+    return f"{request.track} facing out by its {end_faced(request.places[0]).upper()} end"
 
 
 def _cannot_park(journeys: Journeys, supply: _Supply) -> Iterator[str]:
-    (origin, unit), end = supply, journeys.night.end
-    ready = journeys.earliest(origin, unit, journeys.parking, end)
-    if ready <= end:
+    night, (origin, unit) = journeys.night, supply
+    ready = journeys.earliest(origin, unit, journeys.parking, night.last_moment)
+    if ready <= night.last_moment:
         return
-    trip = Trip(journeys, origin, unit, journeys.parking, "a parking track")
-    slow = ready < NEVER
-    obstacle, change = (trip.effort(ready), end_later(ready - end)) if slow else trip.obstacle()
-    lead = f"No departure can take {supply}, so it must be parked by the end, {clock(end)}"
+    trip = Trip(journeys, origin, unit, journeys.parking, "a parking track", night.last_moment)
+    if ready >= NEVER:
+        obstacle, change = trip.obstacle()
+    else:
+        obstacle, change = _or_longer_hours(trip, trip.effort(ready), end_later(ready - night.end))
+    lead = f"No departure can take {supply}, so it must be parked by the end, {clock(night.end)}"
     yield proof(f"{lead}. It {origin.does} and {obstacle}", change)
 
 
 def stuck_trains(journeys: Journeys) -> Iterator[str]:
     """A coupled train has to get to, or come from, a place where its whole length fits."""
     night, travel = journeys.night, journeys.travel
-    exits = travel.places([*night.parking, *(each.headings[0] for each in night.departures)])
+
+    def is_stuck(sources: Places, targets: Places, train: Origin | Request) -> bool:
+        if len(train.types) == 1 or travel.between(sources, targets, travel.clumsiest) < NEVER:
+            return False
+        return not travel.connects(sources, targets, travel.whole(train.types))
+
+    exits = places_of(night.departures, night.parking)
     for origin in night.origins:
-        source, vehicle = travel.places([origin.heading]), journeys.whole(origin.types)
-        if len(origin.units) > 1 and not travel.connects(source, exits, vehicle):
+        if is_stuck(origin.places, exits, origin):
             yield proof(
                 f"{origin.name} {origin.does}, but as a whole it has no route to a parking "
                 "track or a way out",
-                opening(travel, source, exits, vehicle),
+                opening(travel, origin.places, exits, origin.types),
             )
-    formed = travel.places([*night.coupling, *(e.heading for e in night.origins if e.units[1:])])
+    formed = places_of((each for each in night.origins if each.units[1:]), night.coupling)
     for request in night.requests:
-        targets, vehicle = travel.places(request.headings), journeys.whole(request.types)
-        if len(request.wants) > 1 and not travel.connects(formed, targets, vehicle):
+        night.check_deadline()
+        if is_stuck(formed, request.places, request):
             yield proof(
                 f"{request.name} {request.does}, but the whole train has no route there from "
                 "a track on which it can be put together",
-                opening(travel, formed, targets, vehicle),
+                opening(travel, formed, request.places, request.types),
             )

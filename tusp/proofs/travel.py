@@ -1,168 +1,125 @@
-"""The least time in which a train can get from place to place on an otherwise empty yard.
+"""The least time in which a train can get from place to place on an otherwise empty yard."""
 
-Every path can be driven backwards in the same time, so one search serves both directions.
-"""
-
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from heapq import heappop, heappush
+from functools import cached_property
 from typing import NamedTuple
 
-from tusp.model.clock import metres
-from tusp.model.yard import ENDS, Part, Port, other_end
-from tusp.proofs.night import Night
+import numpy as np
 
-NEVER = 1 << 80
+from tusp.model.scenario import UnitType
+from tusp.network.paths import Prices, cheapest_journeys, in_seconds
+from tusp.proofs.night import Night, Places, Train
+from tusp.proofs.periods import NEVER
 
-_BREACH = 1 << 60  # what a lenient search pays for breaking a rule
 _NODE_BUDGET = 250_000  # once searches have covered this many nodes, the rest answer "no time"
 
 
 class Vehicle(NamedTuple):
-    length: int
-    electric: bool
+    """All that a journey's time depends on. Trains that agree in it share their searches."""
+
+    allows: bytes  # as `Table.allows`
     reversal: int  # seconds
 
 
-Places = tuple[int, ...]  # headings
-
-
 class Travel:
-    """A heading is a part and the end faced there, `2 * lane + end`; a crossing has two lanes.
-
-    Node `h` is a train that has just entered heading `h`, and `size + h` one that stands there.
-    """
+    """Times are by node, as in `network.paths`: `size + heading` is a train that stands there."""
 
     def __init__(self, night: Night) -> None:
-        yard = night.yard
-        self._lane: dict[str, int] = {}
-        self.part_at: list[Part] = []
-        for part in yard.parts:
-            self._lane[part.name] = len(self.part_at) // 2
-            self.part_at += [part] * (4 if part.kind == "crossing" else 2)
-        self.size = len(self.part_at)
-        self._yard = yard
-        self.ahead = [self._next_headings(heading) for heading in range(self.size)]
-        step = night.scenario.step
-        self._entering = [step if night.stepwise else yard.seconds_on(p.name) for p in self.part_at]
-        self._leaving = 0 if night.stepwise else yard.track_pace
-        self._room = [part.length if part.is_track else -1 for part in self.part_at]
-        self._lengths = sorted(set(self._room))
-        self._all_wired = all(part.wired for part in yard.parts)
+        self.night, self._table = night, night.table
+        self.size = len(night.table.part_of)
         self.closed = _closed_throughout(night)
-        self._tables: dict[tuple[Places, int, bool, int], list[int]] = {}
-        self._mirrors: dict[Places, Places] = {}
+        self._vehicles: dict[tuple[str, ...], Vehicle] = {}
+        self._prices: dict[Vehicle, Prices] = {}
+        self._times: dict[tuple[Places, Vehicle, bool], list[int]] = {}
         self._budget = _NODE_BUDGET
         self._no_time = [0] * (2 * self.size)
 
-    def _next_headings(self, heading: int) -> list[int]:
-        part, end = self.part_at[heading], ENDS[heading % 2]
-        exits = part.side(end)
-        if part.kind == "crossing":
-            exits = (exits[heading // 2 - self._lane[part.name]],)
-        found = []
-        for port in exits:
-            entered = self._yard.by_name[port.part]
-            first = 2 * self._lane[port.part] + ENDS.index(other_end(port.end))
-            if entered.kind == "crossing":
-                lanes = enumerate(entered.side(port.end))
-                found += [first + 2 * lane for lane, left in lanes if left == (part.name, end)]
-            elif entered.kind != "bumper":
-                found.append(first)
-        return found
+    def whole(self, types: Sequence[UnitType]) -> Vehicle:
+        """Return a train of these units, with the quicker of its two heads."""
+        key = tuple([each.name for each in types])
+        if key not in self._vehicles:
+            self.night.check_deadline()
+            allows = self._table.allows(types)
+            if self.closed:
+                allows = allows.copy()
+                allows[list(self.closed)] = 0
+            reversal = min(map(self.night.scenario.reversal_seconds, (types, types[::-1])))
+            self._vehicles[key] = Vehicle(allows.tobytes(), reversal)
+        return self._vehicles[key]
 
-    def places(self, headings: Iterable[Port]) -> Places:
-        return tuple(sorted({2 * self._lane[h.part] + ENDS.index(h.end) for h in headings}))
+    def best_of(self, trains: Iterable[Sequence[UnitType]]) -> Vehicle:
+        """Return a vehicle that can do whatever any of these trains can, and as quickly."""
+        vehicles = set(map(self.whole, trains))
+        allows = np.zeros(len(self.night.uses), np.uint8)
+        for vehicle in vehicles:
+            allows |= np.frombuffer(vehicle.allows, np.uint8)
+        return Vehicle(allows.tobytes(), min((each.reversal for each in vehicles), default=0))
+
+    @cached_property
+    def nimblest(self) -> Vehicle:
+        """No train that these units can form is allowed more, or is quicker."""
+        return self.best_of([each] for each in self.night.types)
+
+    @cached_property
+    def clumsiest(self) -> Vehicle:
+        """It can do only what every train of the timetable can, which serves to skip a proof."""
+        trains: list[Train] = [*self.night.origins, *self.night.requests]
+        vehicles = {self.whole(train.types) for train in trains}
+        allows = self._table.uses.copy()
+        for vehicle in vehicles:
+            allows &= np.frombuffer(vehicle.allows, np.uint8)
+        return Vehicle(allows.tobytes(), max((each.reversal for each in vehicles), default=0))
 
     def times_from(self, sources: Places, vehicle: Vehicle) -> list[int]:
         """Return, for each node, a time that no journey from any of the sources can beat."""
-        # Vehicles that fit the same tracks and can use the same parts share a table.
-        fits = bisect_left(self._lengths, vehicle.length)
-        key = (sources, fits, vehicle.electric and not self._all_wired, vehicle.reversal)
-        if key not in self._tables:
-            if self._budget <= 0:
-                return self._no_time
-            self._budget -= 2 * self.size
-            self._tables[key] = self._search(sources, vehicle, NEVER)[0]
-        return self._tables[key]
+        return self._search(sources, vehicle, False)
 
     def times_to(self, targets: Places, vehicle: Vehicle) -> list[int]:
-        """As `times_from`, towards the targets. Look a node up by its mirror, `node ^ 1`."""
-        if targets not in self._mirrors:
-            self._mirrors[targets] = tuple(sorted(target ^ 1 for target in targets))
-        return self.times_from(self._mirrors[targets], vehicle)
+        return self._search(targets, vehicle, True)
+
+    def least(self, times: Sequence[int], places: Places) -> int:
+        """Return the least of some times for a train that stands at one of these places."""
+        return min([times[self.size + place] for place in places], default=NEVER)
 
     def between(self, sources: Places, targets: Places, vehicle: Vehicle) -> int:
-        back = self.times_to(targets, vehicle)
-        return min((back[self.size + (source ^ 1)] for source in sources), default=NEVER)
+        return self.least(self.times_to(targets, vehicle), sources)
 
     def connects(self, sources: Places, targets: Places, vehicle: Vehicle) -> bool:
         return self.between(sources, targets, vehicle._replace(reversal=0)) < NEVER
 
-    def shortest_move(self, heading: Port, length: int) -> int:
-        """Return the time of the quickest move that leaves by an end, or comes in by it."""
-        times = self.times_from(self.places([heading]), Vehicle(length, False, NEVER))
-        stops = (time for time, room in zip(times, self._room, strict=False) if room >= length)
-        return min(stops, default=NEVER)
+    def shortest_move(self, heading: int, vehicle: Vehicle, *, backwards: bool = False) -> int:
+        """Return the time of the quickest move that starts with a heading, or ends with it."""
+        if not (self._table.behind if backwards else self._table.ahead)[heading]:
+            return NEVER
+        times = self._search((heading,), vehicle._replace(reversal=NEVER), backwards)[self.size :]
+        del times[heading]
+        return min(times)
 
-    def changes_needed(self, sources: Places, targets: Places, vehicle: Vehicle) -> list[str]:
-        """Return the fewest changes to the yard that open a route; none if there are no rails."""
-        times, before = self._search(sources, vehicle._replace(reversal=1), _BREACH)
-        node = min((self.size + target for target in targets), key=times.__getitem__, default=-1)
-        changes: list[str] = []
-        while node >= 0 and times[node] < NEVER:
-            part, previous = self.part_at[node % self.size], before[node]
-            if vehicle.electric and not part.wired:
-                changes.append(f"{part.name} would need an overhead line")
-            if part.name in self.closed:
-                changes.append(f"{part.name} would have to be open")
-            if node >= self.size and part.length < vehicle.length:
-                extra = metres(vehicle.length - part.length)
-                changes.append(f"{part.name} would have to be {extra} longer")
-            if min(node, previous) >= self.size and not part.reverse:
-                changes.append(f"{part.name} would have to allow reversing")
-            node = previous
-        return list(dict.fromkeys(reversed(changes)))
-
-    def _search(
-        self, sources: Places, vehicle: Vehicle, breach: int
-    ) -> tuple[list[int], Sequence[int]]:
-        """Run Dijkstra's algorithm, with `breach` as the price of each thing that is forbidden."""
-        size, part_at, room, entering = self.size, self.part_at, self._room, self._entering
-        needs_wire = vehicle.electric and not self._all_wired
-        times, before = [NEVER] * (2 * size), [-1] * (2 * size)
-        queue: list[tuple[int, int]] = []
-        for heading in sorted(sources):
-            unfit = room[heading] < vehicle.length or (needs_wire and not part_at[heading].wired)
-            times[size + heading] = breach * unfit
-            heappush(queue, (breach * unfit, size + heading))
-        while queue:
-            time, node = heappop(queue)
-            if time > times[node] or time >= NEVER:
-                continue
-            heading = node % size
-            part = part_at[heading]
-            # A closed track can still be a journey's last, entered as the scenario ends.
-            onward = time + breach if part.name in self.closed and before[node] >= 0 else time
-            steps = []
-            if node >= size:
-                turning = vehicle.reversal + (0 if part.reverse else breach)
-                steps.append((node ^ 1, onward + turning))
-                onward += self._leaving
-            elif room[heading] >= 0:
-                steps.append((size + node, time if room[node] >= vehicle.length else time + breach))
-            for after in self.ahead[heading]:
-                bare = needs_wire and not part_at[after].wired
-                steps.append((after, onward + entering[after] + (breach if bare else 0)))
-            for after, reached in steps:
-                if reached < times[after]:
-                    times[after], before[after] = reached, node
-                    heappush(queue, (reached, after))
-        return times, before
+    def _search(self, places: Places, vehicle: Vehicle, backwards: bool) -> list[int]:
+        key = (places, vehicle, backwards)
+        if key not in self._times:
+            self.night.check_deadline()
+            if self._budget <= 0:
+                return self._no_time
+            self._budget -= 2 * self.size
+            if vehicle not in self._prices:
+                self._prices[vehicle] = in_seconds(self._table, vehicle.allows, vehicle.reversal)
+            prices = self._prices[vehicle]
+            found = cheapest_journeys(self._table, places, prices, backwards=backwards)
+            self._times[key] = found.price
+        return self._times[key]
 
 
-def _closed_throughout(night: Night) -> set[str]:
-    if not (night.stepwise or night.yard.track_pace):
-        return set()  # moves that take no time could all be made in the last moment
-    closed = {c.track for c in night.closures if c.start <= night.start and c.end >= night.end}
-    return closed - {each.track for each in night.origins} - {each.track for each in night.requests}
+def _closed_throughout(night: Night) -> set[int]:
+    """Return the parts that no journey can use, not even in the scenario's last moment."""
+    table, closed = night.table, set[int]()
+    if not night.closures:
+        return closed
+    every_move_lasts = table.holds.whole_route and all(night.seconds[p] for p in table.tracks)
+    for part in night.closures:
+        _, opens = night.closure_at(part, night.start) or (0, -1)
+        # Under step timing, a unit that stays could enter a parking track just as it opens.
+        last_stop = table.stepwise and night.parks(part) and night.has_spare_units
+        if opens >= night.last_moment + last_stop and (night.seconds[part] or every_move_lasts):
+            closed.add(part)
+    return closed - {each.part for each in night.origins} - {each.part for each in night.requests}

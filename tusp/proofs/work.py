@@ -1,182 +1,204 @@
-"""Proofs that facilities cannot get through their work in the time that there is."""
+"""Whether some facilities, or some crews, can get through their work in the time that there is."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from tusp.model.clock import DAY, clock, duration
+from tusp.model.clock import clock, duration
+from tusp.model.scenario import Break
 from tusp.model.wording import counted, listed
-from tusp.model.yard import Facility
-from tusp.proofs.journeys import Journeys, required_tasks
-from tusp.proofs.night import Request, end_later, proof, turned
-from tusp.proofs.travel import NEVER
+from tusp.proofs.journeys import Journeys
+from tusp.proofs.night import Night, Origin, Request, places_of
+from tusp.proofs.periods import ANY_TIME, NEVER, Period, overlap
 
-_STEP_BUDGET = 300_000  # for all facilities together
-_LONGEST_DELAY = 2 * DAY
+STEP_BUDGET = 300_000  # for all facilities together, and again for all crews
 
-_Period = tuple[int, int]
+Member = TypeVar("Member", bound=Hashable)
 
 
-class _Job(NamedTuple):
-    seconds: int  # all that one unit needs of these facilities
+class Provider(NamedTuple):
+    """A facility or a crew."""
+
+    periods: Sequence[Period]  # in which it works
+    places: int  # the jobs that it can do at once
+    rest: Break | None = None
+
+
+class Job(NamedTuple):
+    seconds: int  # all that one unit needs of these providers
     time: int  # when the unit is on the yard
     unit: str
 
 
+class Overload(NamedTuple):
+    begin: int
+    finish: int
+    jobs: Sequence[Job]
+    due: Request | None  # or else the scenario's end
+
+    @property
+    def seconds(self) -> int:
+        return sum(job.seconds for job in self.jobs)
+
+
 @dataclass
 class _Pool:
-    """Units that can stand in for one another, and the times at which one of them must go."""
+    """Units that can stand in for one another, and the times at which one of them must be ready."""
 
-    jobs: list[_Job] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
     due: list[int] = field(default_factory=list)
 
 
-def overworked(journeys: Journeys) -> Iterator[str]:
-    tasks = required_tasks(list(journeys.night.scenario.units.values()))
-    offered = {task: frozenset(journeys.offering[task]) for task in tasks if tasks[task]}
-    groups = list(
-        dict.fromkeys([*offered.values(), frozenset[Facility]().union(*offered.values())])
+def groups(able: Mapping[str, Sequence[Member]]) -> list[tuple[list[Member], list[str]]]:
+    """Group the providers of each kind of work, and then all, with the work that only they do."""
+    members = {work: frozenset(own) for work, own in able.items() if own}
+    everyone = [member for own in able.values() for member in own]
+    distinct = {frozenset(own): own for own in [*able.values(), everyone] if own}
+    return [
+        (list(dict.fromkeys(own)), [work for work, others in members.items() if others <= group])
+        for group, own in distinct.items()
+    ]
+
+
+def travel_around(journeys: Journeys, tasks: Sequence[str]) -> tuple[int, int]:
+    """Return the least times to get to a track for one of these tasks, and from it to a gate."""
+    night, travel = journeys.night, journeys.travel
+    served = tuple({p for task in tasks for site in journeys.offering[task] for p in site.places})
+    sources = places_of(
+        origin
+        for origin in night.origins
+        if any(task.name in tasks for unit in origin.units for task in unit.tasks)
     )
-    for group in filter(None, groups):
-        facilities = [each for each in journeys.night.yard.facilities if each in group]
-        own = [task for task, where in offered.items() if where <= group]
-        yield from _Shop(journeys, facilities, own).overloads(_STEP_BUDGET // len(groups))
+    there = travel.least(travel.times_from(sources, travel.nimblest), served)
+    back = travel.between(served, places_of(night.departures), travel.nimblest)
+    return there % NEVER, back % NEVER  # no way at all is for another proof to point out
 
 
-class _Shop:
-    """Some facilities, and the tasks that no other offers."""
+class Workload:
+    """`needs` has the seconds of each job for each unit; `lead` and `tail` the travel around it."""
 
-    def __init__(self, journeys: Journeys, facilities: Sequence[Facility], tasks: Sequence[str]):
-        self.night = night = journeys.night
-        self.facilities, self.tasks = facilities, tasks
-        self.closed = [list(night.closures.all_at_once(each.tracks)) for each in facilities]
-        self.hours = [
-            list(_without(each.open_periods(night.end + _LONGEST_DELAY), closed))
-            for each, closed in zip(facilities, self.closed, strict=True)
-        ]
-        self.lanes = [self._lanes(each) for each in facilities]
+    def __init__(
+        self,
+        night: Night,
+        providers: Sequence[Provider],
+        needs: Mapping[str, Sequence[int]],
+        travel: tuple[int, int],
+    ) -> None:
+        self.night, self.providers, (self.lead, self.tail) = night, providers, travel
+        self.shortest = min((seconds for own in needs.values() for seconds in own), default=1)
+        self.jobs: list[Job] = []
         pools: defaultdict[tuple[str, str | None], _Pool] = defaultdict(_Pool)
-        self.jobs: list[_Job] = []
-        self.shortest, sources = NEVER, set()
         for origin in night.origins:
             for unit in origin.units:
-                needs = [s for task, s in required_tasks([unit]).items() if task in tasks and s]
-                job = _Job(sum(needs), origin.time, unit.name)
+                job = Job(sum(needs.get(unit.name, ())), origin.time, unit.name)
                 pool = pools[unit.type.name, unit.name if unit.name in night.named else None]
                 pool.jobs.append(job)
                 pool.times.append(job.time)
-                if needs:
+                if job.seconds:
                     self.jobs.append(job)
-                    self.shortest = min(self.shortest, *needs)
-                    sources.add(turned(origin.heading))
-        for request in night.departures:
+        self.departures = [each for each in night.requests if each.written is not None]
+        for request in self.departures:
             for want in request.wants:
-                pools[want.type.name, want.unit].due.append(request.time)
+                pools[want.type.name, want.unit].due.append(request.ready_by)
         self.pools = [pool for pool in pools.values() if any(job.seconds for job in pool.jobs)]
-        travel, vehicle = journeys.travel, journeys.nimblest()
-        served = tuple(sorted({p for each in facilities for p in journeys.served[each.name]}))
-        gates = travel.places(each.headings[0] for each in night.departures)
-        # The way in is measured backwards. No way at all is for another proof to point out.
-        self.lead = travel.between(served, travel.places(sources), vehicle) % NEVER
-        self.tail = travel.between(served, gates, vehicle) % NEVER
 
-    def _lanes(self, facility: Facility) -> int:
-        if any(self.night.yard.by_name[track].park for track in facility.tracks):
-            return facility.capacity
-        return min(facility.capacity, len(facility.tracks))
+    def add_shared_work(self, seconds: int) -> None:
+        """Add work that is no one unit's, and may be done in pieces at any time."""
+        self.jobs.insert(0, Job(seconds, self.night.origins[0].time, ""))
+        self.shortest = 1
 
-    def overloads(self, budget: int) -> Iterator[str]:
-        times = [job.time for job in self.jobs]
+    def overloads(self, budget: int) -> Iterator[Overload]:
+        times, end = [job.time for job in self.jobs], self.night.last_moment
         totals = [0, *accumulate(job.seconds for job in self.jobs)]
-        last = {each.time: each for each in self.night.departures}
+        last = {each.ready_by: each for each in self.departures if each.ready_by < ANY_TIME}
         deadlines = list(last)
         for begin in dict.fromkeys(times):
+            self.night.check_deadline()
             first = bisect_left(times, begin)
-            if not self._copes(
-                begin, self.night.end, totals[-1] - totals[first], len(times) - first
-            ):
-                yield self._proof(begin, self.night.end, self.jobs[first:], None)
+            if not self.copes(begin, end, totals[-1] - totals[first], len(times) - first):
+                yield Overload(begin, end, self.jobs[first:], None)
             for index in range(bisect_left(deadlines, begin), len(deadlines)):
                 due = deadlines[index]
-                come = bisect_right(times, due)
-                finish = due - self.tail
-                if budget < 0 or self._copes(
-                    begin, finish, totals[come] - totals[first], come - first
-                ):
+                come, finish = bisect_right(times, due), due - self.tail
+                seconds = totals[come] - totals[first]
+                if budget < 0 or self.copes(begin, finish, seconds, come - first):
                     break  # it has caught up, so a later beginning shows any overload as well
+                self.night.check_deadline()
                 budget -= len(self.pools) + come - first
                 jobs = [job for pool in self.pools for job in _least(pool, begin, due)]
-                if not self._copes(begin, finish, sum(job.seconds for job in jobs), len(jobs)):
-                    yield self._proof(begin, finish, jobs, last[due])
+                if not self.copes(begin, finish, sum(job.seconds for job in jobs), len(jobs)):
+                    yield Overload(begin, finish, jobs, last[due])
 
-    def _spans(self, begin: int, finish: int) -> Iterator[tuple[int, int]]:
-        """Yield each stretch that a facility is open: its seconds, and the trains that it takes."""
+    def spans(self, begin: int, finish: int) -> Iterator[tuple[int, int]]:
+        """Yield each stretch that a provider works: its seconds, and the jobs it takes at once."""
         begin += self.lead
-        for periods, lanes in zip(self.hours, self.lanes, strict=True):
+        for periods, places, rest in self.providers if begin < finish else ():
             for index in range(bisect_left(periods, begin, key=lambda p: p[1]), len(periods)):
-                if periods[index][0] >= finish or begin >= finish:
+                if periods[index][0] >= finish:
                     break
-                yield min(periods[index][1], finish) - max(periods[index][0], begin), lanes
+                span = max(periods[index][0], begin), min(periods[index][1], finish)
+                yield span[1] - span[0] - (_lost_to(rest, span) if rest else 0), places
 
-    def _copes(self, begin: int, finish: int, seconds: int, services: int) -> bool:
-        for span, lanes in self._spans(begin, finish):
-            seconds -= span * lanes * (span >= self.shortest)
-            services -= span // self.shortest * lanes
-            if seconds <= 0 and services <= 0:
+    def copes(self, begin: int, finish: int, seconds: int, jobs: int) -> bool:
+        for span, places in self.spans(begin, finish):
+            seconds -= span * places * (span >= self.shortest)
+            jobs -= span // self.shortest * places
+            if seconds <= 0 and jobs <= 0:
                 return True
-        return seconds <= 0 and services <= 0
+        return seconds <= 0 and jobs <= 0
 
-    def _proof(self, begin: int, finish: int, jobs: Sequence[_Job], due: Request | None) -> str:
-        seconds, names = sum(job.seconds for job in jobs), listed(f.name for f in self.facilities)
-        spans = list(self._spans(begin, finish))
-        able = sum(span * lanes for span, lanes in spans)
-        limit = duration(able)
-        if able >= seconds:
-            limit = f"{sum(span // self.shortest * lanes for span, lanes in spans)} of them whole"
+    def able_seconds(self, overload: Overload) -> int:
+        return sum(span * places for span, places in self.spans(overload.begin, overload.finish))
+
+    def demand(self, overload: Overload, work: Sequence[str]) -> str:
+        """Say what must be done, and when."""
+        begin, finish, jobs, due = overload
+        names = [job.unit for job in jobs]
+        units = f"{counted(len(names), 'unit')} ({listed(names)})" if all(names) else "the trains"
+        must = (
+            f"{units} must have {duration(overload.seconds)} of {listed(work)}, none before "
+            f"{clock(begin + self.lead)}"
+        )
+        if finish == ANY_TIME:
+            return f"However late the trains leave, {must}"
         deadline = f"{due.name} {due.does}" if due else f"the scenario ends at {clock(finish)}"
-        tracks = listed(track for each in self.facilities for track in each.tracks)
-        obstacle = (
-            f"Before {deadline}, {counted(len(jobs), 'unit')} ({listed(job.unit for job in jobs)}) "
-            f"must have {duration(seconds)} of {listed(self.tasks)}, none before "
-            f"{clock(begin + self.lead)} and all by {clock(max(finish, 0))}. With room for "
-            f"{counted(sum(self.lanes), 'train')} at a time, {names} (on {tracks}) can do only "
-            f"{limit} in that time"
-        )
-        if any(start < finish and begin < end for each in self.closed for start, end in each):
-            obstacle += ", as it cannot work on a closed track"
-        delay = bisect_left(
-            range(_LONGEST_DELAY),
-            True,
-            key=lambda n: self._copes(begin, finish + n, seconds, len(jobs)),
-        )
-        if delay == _LONGEST_DELAY:
-            missing = duration(max(seconds - able, self.shortest))
-            return proof(
-                obstacle, f"{names} would need opening hours or room for {missing} more work"
-            )
-        if due is None:
-            return proof(obstacle, end_later(self.night.scenario.round_up(finish + delay) - finish))
-        return proof(obstacle, due.put_off(self.night.scenario.round_up(due.time + delay)))
+        return f"Before {deadline}, {must} and all by {clock(max(finish, 0))}"
+
+    def shortfall(self, overload: Overload) -> str:
+        """Say how much of it can be done."""
+        able = self.able_seconds(overload)
+        if able < overload.seconds:
+            return f"can do only {duration(able)} in that time"
+        spans = self.spans(overload.begin, overload.finish)
+        whole = sum(span // self.shortest * places for span, places in spans)
+        if whole < len(overload.jobs):
+            return f"can do only {whole} of them whole in that time"
+        return "cannot fit that into the stretches that are long enough for a job"
 
 
-def _without(periods: Sequence[_Period], gaps: Sequence[_Period]) -> Iterator[_Period]:
-    """Yield what the gaps leave of the periods; both are sorted and disjoint."""
-    for start, end in periods:
-        index = bisect_right(gaps, start, key=lambda gap: gap[1])
-        while index < len(gaps) and gaps[index][0] < end:
-            if start < gaps[index][0]:
-                yield start, gaps[index][0]
-            start, index = gaps[index][1], index + 1
-        if start < end:
-            yield start, end
+def _lost_to(rest: Break, span: Period) -> int:
+    """Return the least of a span that a break takes: it goes as early or as late as it may."""
+    early, late = (rest.start, rest.start + rest.seconds), (rest.end - rest.seconds, rest.end)
+    return min(overlap(early, span), overlap(late, span))
 
 
-def _least(pool: _Pool, begin: int, due: int) -> list[_Job]:
+def _least(pool: _Pool, begin: int, due: int) -> list[Job]:
     """Return the least work that must fall between two times, whichever units are sent off."""
     first, come = bisect_left(pool.times, begin), bisect_right(pool.times, due)
     needed = bisect_right(pool.due, due) - first
     return [job for job in sorted(pool.jobs[first:come])[: max(needed, 0)] if job.seconds]
+
+
+def task_seconds(origins: Sequence[Origin], tasks: Sequence[str]) -> dict[str, list[int]]:
+    """Return, for each unit, how long it needs each of these tasks that takes any time."""
+    return {
+        unit.name: [
+            t.seconds for t in unit.tasks if t.name in tasks and t.seconds and not t.optional
+        ]
+        for origin in origins
+        for unit in origin.units
+    }
