@@ -221,7 +221,7 @@ def cleaning(first_departure):
 def test_more_work_than_a_facility_can_do():
     assert proof(cleaning(225)) is None
     assert_says(
-        proof(cleaning(219)), "180 min of clean", "platform", "D2 would have to leave 6 min later"
+        proof(cleaning(219)), "3 h of clean", "platform", "D2 would have to leave 6 min later"
     )
     assert proof(cleaning(219), YARD + "facility other: clean on 2") is None
 
