@@ -109,8 +109,8 @@ class _Drafter:
 
     def give_names(self) -> None:
         names, given = Names(), self.names
-        for number, gate in enumerate(self.gates, 1):
-            given[gate] = names.like(f"gate{number}")
+        for rank, gate in enumerate(self.gates, 1):
+            given[gate] = names.like(f"gate{rank}")
         tracks = sorted((t for t in self.tracks if t not in given), key=lambda t: -t.metres)
         junctions = sorted(self.junctions, key=lambda junction: junction.node.id)
         given |= {t: names.like(number) for t in tracks if (number := track_number(t))}

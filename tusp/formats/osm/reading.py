@@ -91,7 +91,7 @@ def _read_with_osmium(file: str, form: str, found: _Elements) -> None:
 
     def elements(kind: osmium.osm.osm_entity_bits, *filters: Any) -> Iterator[Any]:
         # Given a name that begins like a web address, osmium would fetch it.
-        processor = osmium.FileProcessor(osmium.io.File(os.path.abspath(file), form), kind)
+        processor: Any = osmium.FileProcessor(osmium.io.File(os.path.abspath(file), form), kind)
         for each in filters:
             processor.with_filter(each)
         return (element for element in processor if element.visible)

@@ -21,7 +21,7 @@ def walks_between(middles: Mapping[str, complex]) -> tuple[int, tuple[Walk, ...]
     nearby = _seconds(math.sqrt(2) * mean(spreads))  # two tracks, each that far from the centre
     walks = []
     for number, area in enumerate(areas):
-        by_time = defaultdict(list)
+        by_time = defaultdict[int, list[str]](list)
         for other, centre in zip(areas[number + 1 :], centres[number + 1 :], strict=True):
             by_time[_seconds(abs(centre - centres[number]))] += other
         walks += [Walk(tuple(area), tuple(by_time[t]), t) for t in sorted(by_time) if t > nearby]
