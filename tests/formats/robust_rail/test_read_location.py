@@ -53,7 +53,9 @@ def test_no_pace_means_the_defaults(given, read):
     [
         (1, set(), set(), "wired throughout"),
         (None, {"gate", "one"}, {"two"}, "switches count as wired"),
-        (1, {"gate", "one"}, {"two", "switch"}, ""),
+        (1, {"gate", "one"}, {"two", "switch"}, "switch has no overhead line"),
+        (1, {"gate", "switch"}, {"one", "two"}, ""),
+        (1, {"gate"}, {"one", "two", "switch"}, ""),
     ],
 )
 def test_electrification(version, marked, unwired, says):
@@ -99,8 +101,8 @@ def test_a_loop_joins_each_end_once():
     ("change", "message"),
     [
         ({"type": "Railroad"}, "did you mean 'RailRoad'"),
-        ({"type": "HalfEnglishSwitch"}, "has two on each side"),
-        ({"type": "Switch"}, "one on one side and two on the other"),
+        ({"type": "HalfEnglishSwitch", "bSide": []}, "has two on each side"),
+        ({"type": "Switch", "bSide": []}, "one on one side and two on the other"),
         ({"length": "long"}, 'expected a number, found "long"'),
         ({"length": -1}, "a length from 0"),
         ({"id": GATE}, "two parts have id 10"),

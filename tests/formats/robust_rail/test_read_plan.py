@@ -58,7 +58,8 @@ def reversals(plan):
 def test_an_unwritten_reversal_needs_its_time(move):
     plan, fault = judged(visit(484), come() + go(484, seconds=move))
     assert (fault, reversals(plan)) == (None, [(150, 334, "one")])
-    assert judged(visit(483), come() + go(483, seconds=move))[1].rule == "train"
+    plan, fault = judged(visit(483), come() + go(483, seconds=move))
+    assert (fault.rule, plan.actions[fault.action].kind) == ("duration", "reverse")
 
 
 def test_from_version_2_a_reversal_must_be_written():

@@ -132,12 +132,11 @@ def test_daily_hours_become_one_window_with_a_warning():
     ("lines", "message"),
     [
         ("timing step", "route timing only"),
-        ("start 18:00\nstand S: T on one\nkeep K: T on one", "startTime is changed to 0"),
         ("stand S: T + T on one facing b", "opposite order"),
         ("stand S: T on one", "end empty"),
         (
-            "stand S: T as 1 + T as 2 on one\ndepart 9:00 D: T as 1 + T as 2 via gate.a",
-            "one family",
+            "stand S: T as 1 + U as 2 on one\ndepart 9:00 D: T as 1 + U as 2 via gate.a",
+            "two families",
         ),
         ("close one 1:00-2:00", "disabledTrackPart"),
         ("arrive 1:00 A: T via gate.a", "train A becomes 1000"),
@@ -145,7 +144,7 @@ def test_daily_hours_become_one_window_with_a_warning():
 )
 def test_what_a_scenario_loses_gets_a_warning(lines, message):
     warnings = []
-    scenario_document(parse_scenario(f"type T: 70m\n{lines}", YARD), YARD, warnings)
+    scenario_document(parse_scenario(f"type T: 70m\ntype U: 9m\n{lines}", YARD), YARD, warnings)
     assert message in warned(warnings)
 
 
@@ -208,7 +207,7 @@ def test_an_id_that_the_evaluator_gives_to_the_rest_of_a_split_is_warned_about()
         Action("arrive", 900, 900, ("3",), "gate", train="101"),
         Action("move", 900, 1050, ("3",), route=("gate", "switch", "two")),
     )
-    assert "arrives as train 101; the evaluator crashes" in warnings
+    assert "as train 101 arrives; the evaluator crashes" in warnings
 
 
 def test_ids_that_are_not_numbers_are_repeated_as_they_are():

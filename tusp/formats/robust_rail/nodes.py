@@ -25,11 +25,16 @@ def kind_of(document: object) -> FileKind | None:
     """Tell which Robust-Rail file a parsed JSON document is, if any."""
     if not isinstance(document, dict) or "format" in document:
         return None
-    if "trackParts" in document:
+    # Early plans carry a `trackParts` of their own, which is usually empty.
+    if isinstance(document.get("actions"), list):
+        return "plan"
+    if document.get("trackParts"):
         return "location"
     if "actions" in document or "plan" in document:
         return "plan"
-    return "scenario" if any(key in document for key in _SCENARIO_KEYS) else None
+    if any(key in document for key in _SCENARIO_KEYS):
+        return "scenario"
+    return "location" if "trackParts" in document else None
 
 
 @dataclass

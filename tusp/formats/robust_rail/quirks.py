@@ -2,15 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count
 
-from tusp.formats.robust_rail.ids import train_ids
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.plan_entries import replay_order
-from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
-from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
+from tusp.formats.robust_rail.whereabouts import Whereabouts
 from tusp.formats.robust_rail.write_location import time_window
-from tusp.model.clock import clock
 from tusp.model.plan import Action
 from tusp.model.scenario import Scenario
 from tusp.model.yard import End, Facility, Yard
@@ -21,11 +17,8 @@ _MOVING_IN = "refuses that while a train is moving into the track"
 class Quirks:
     """Watches a plan go by. `before` sees each action while the trains are still as they were."""
 
-    def __init__(
-        self, yard: Yard, scenario: Scenario, where: Whereabouts, notes: Notes, version: int
-    ) -> None:
+    def __init__(self, yard: Yard, scenario: Scenario, where: Whereabouts, notes: Notes) -> None:
         self._yard, self._scenario, self._where, self._notes = yard, scenario, where, notes
-        self._head_first = version >= HEAD_FIRST_VERSION
         self._arrivals = {each.name: each for each in scenario.arrivals}
         self._open = {name: {t.name for t in u.tasks} for name, u in scenario.units.items()}
         self._facilities: defaultdict[str, list[Facility]] = defaultdict(list)
@@ -35,21 +28,22 @@ class Quirks:
         self._last: dict[str, Action] = {}  # by unit
         self._moved_off: defaultdict[tuple[int, str], list[tuple[Action, End]]] = defaultdict(list)
         self._reserved_until: defaultdict[str, int] = defaultdict(int)
+        self._left_at: dict[str, int] = {}
         self._entered_until: dict[str, int] = {}
         self._coupled: defaultdict[tuple[int, str], list[Action]] = defaultdict(list)
         self._combined_at: set[int] = set()
-        self._ids = train_ids(scenario)
-        self._numbers = {
-            where.train_of[s.units[0].name]: self._ids[s.name] for s in scenario.stands
-        }
-
-    def _note(self, action: Action, does: str, consequence: str) -> None:
-        case = f"at {clock(action.start)}, {' + '.join(action.units)} {does}"
-        self._notes.add(case, f"the evaluator {consequence}")
+        self._note = notes.object_to
 
     def facility(self, action: Action) -> Facility:
         offering = [each for each in self._facilities[action.track] if action.task in each.tasks]
         return next((each for each in offering if each.name == action.facility), offering[0])
+
+    def start_up(self, move: Action) -> int:
+        """Return the seconds at each end of a move that were planned for starting and stopping."""
+        needed = max(self._scenario.units[unit].type.file_start_up for unit in move.units)
+        parts = (self._yard.by_name[name] for name in move.route if not self._yard.speed)
+        planned = self._yard.start_up * sum(part.is_track and not part.speed for part in parts)
+        return needed if 2 * needed <= planned else 0
 
     def before(self, action: Action) -> None:
         self._after_a_move(self._last.get(action.units[0]), action)
@@ -64,22 +58,21 @@ class Quirks:
         elif action.kind in ("split", "combine"):
             self._coupling(action)
         elif action.kind == "depart":
-            self._numbers.pop(self._where.train_of[action.units[0]], None)
-            self._undone(action.units)
+            self._undone(action.units, action.start)
+        elif action.kind == "arrive":
+            self._enter(action.track, action)
         self._last.update(dict.fromkeys(action.units, action))
 
     def at_end(self) -> None:
         for train in self._where.trains():
             self._after_a_move(self._last.get(train.units[0]), None)
-            self._undone(train.units)
+            self._undone(train.units, self._scenario.end)
 
-    def _undone(self, units: Sequence[str]) -> None:
+    def _undone(self, units: Sequence[str], time: int) -> None:
         for unit in units:
             for task in sorted(self._open[unit]):
-                self._notes.add(
-                    f"{unit} goes without its optional {task}",
-                    "the evaluator's public configuration demands optional tasks",
-                )
+                why = "demands optional tasks, in its public configuration"
+                self._notes.object((unit,), time, f"goes without its optional {task}", why)
 
     def _after_a_move(self, last: Action | None, action: Action | None) -> None:
         if last is None:
@@ -103,6 +96,9 @@ class Quirks:
         if part := next((p for p in taken if self._reserved_until[p] > action.start), None):
             does = f"follows another train over {part}"
             self._note(action, does, "reserves a whole route until its Move ends")
+        if part := next((p for p in taken if self._left_at.get(p, 0) > action.start), None):
+            does = f"needs {part}, where another train is starting up"
+            self._note(action, does, "moves a train off only after its startUpTime")
         self._reserved_until.update(dict.fromkeys(taken, action.end))
 
     def _same_second(self, action: Action) -> None:
@@ -133,6 +129,11 @@ class Quirks:
         facing = self._where.train_of[action.units[0]].facing
         self._moved_off[action.start, action.route[0]].append((action, facing))
         self._enter(action.route[-1], action)
+        if self.start_up(action):
+            self._left_at[action.route[0]] = action.start + self.start_up(action)
+        elif any(self._scenario.units[unit].type.file_start_up for unit in action.units):
+            why = "adds the startUpTime before and after each Move"
+            self._note(action, "moves without time to start up", why)
         if action.start == action.end:
             self._note(action, "makes a move that takes no time", "skips such a Move")
 
@@ -159,16 +160,10 @@ class Quirks:
             self._note(action, does, _MOVING_IN)
         self._coupled[action.start, action.track].append(action)
         if action.kind == "split":
-            if len(action.parts[0]) > 1:
-                self._note(action, does, "splits off the head unit only")
-            elif len(action.units) > 2 and self._head_first:
-                self._note(action, does, "may turn the rest round when three or more units split")
             return
         if action.start in self._combined_at:
             self._note(action, does, "confuses two combines that start in the same second")
         self._combined_at.add(action.start)
-        if len(action.units) > 2 and not self._head_first:
-            self._note(action, does, "may mirror a part of several units when it combines")
         later = [
             t
             for u in action.units
@@ -179,18 +174,3 @@ class Quirks:
             self._note(action, f"{does} with work to do", "drops unfinished tasks at a Combine")
         for unit in action.units:
             self._open[unit].clear()
-
-    def arrived(self, action: Action, train: Train) -> None:
-        if self._ids[action.train] in self._numbers.values():
-            does = f"arrives as train {self._ids[action.train]}"
-            self._note(action, does, "crashes, having given that id to the rest of a split train")
-        self._enter(action.track, action)
-        self._numbers[train] = self._ids[action.train]
-
-    def regrouped(self, old: Sequence[Train], new: Sequence[Train]) -> None:
-        """Number the new trains as the evaluator does."""
-        number, *_ = [self._numbers.pop(train) for train in old]
-        self._numbers[new[0]] = number
-        for rest in new[1:]:
-            taken = set(self._numbers.values())
-            self._numbers[rest] = next(n for n in count(number) if n not in taken)

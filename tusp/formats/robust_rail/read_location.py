@@ -7,6 +7,7 @@ from pathlib import PurePath
 from tusp.formats import limits
 from tusp.formats.problems import did_you_mean
 from tusp.formats.robust_rail.nodes import Node, root, unique_name
+from tusp.formats.robust_rail.read_staff import ONLY_WITH_STAFF, read_walks
 from tusp.model.yard import (
     DEFAULT_SWITCH_PACE,
     DEFAULT_TRACK_PACE,
@@ -52,11 +53,13 @@ _FACILITY_KEYS = {
 }
 
 
-def read_location(document: object, file: str = "", text: str = "") -> Yard:
+def read_location(document: object, file: str = "", text: str = "", *, staff: bool = False) -> Yard:
+    """With `staff`, its distances become walks."""
     location = root(document, file, text)
     location.allow(_LOCATION_KEYS)
     location.ignore("movementConstant", "it adds nothing to a move, as in the evaluator")
-    location.ignore("distanceEntries", "tusp does not plan staff")
+    if not staff:
+        location.ignore("distanceEntries", ONLY_WITH_STAFF)
     version, entries = location.version(), _entries(location["trackParts"])
     parts: dict[int, Part] = {}
     names: set[str] = set()
@@ -64,7 +67,10 @@ def read_location(document: object, file: str = "", text: str = "") -> Yard:
         name = unique_name(entry, entry["name"].name(str(number)), names, "part", number)
         names.add(name)
         parts[number] = _part(entry, name, number)
-    parts = _with_wires(location, version, _joined(entries, parts))
+    parts = _joined(entries, parts)
+    if not version and not any(part.wired for part in parts.values()):
+        parts = _as_the_old_solver_turns(entries, parts)
+    parts = _with_wires(location, version, entries, parts)
     facilities = _facilities(location["facilities"], parts)
     yard = Yard(PurePath(file).stem, tuple(parts.values()), facilities, *_paces(location))
     for number, part in parts.items():
@@ -73,7 +79,13 @@ def read_location(document: object, file: str = "", text: str = "") -> Yard:
                 f"crossing {part.name} only repeats connections that exist without it; an "
                 "Intersection joins a0 to b1 and a1 to b0, so its bSide may be in the wrong order"
             )
-    return replace(yard, warnings=tuple(location.source.warnings.values()))
+    if gap := _gap_in_the_wires(yard):
+        entries[gap.file_id or 0].warn(
+            f"{gap.name} has no overhead line (isElectrified), though it lies between tracks that "
+            "have one, so no electric unit can pass it"
+        )
+    walks = read_walks(location["distanceEntries"], parts) if staff else ()
+    return replace(yard, walks=walks, warnings=tuple(location.source.warnings.values()))
 
 
 def _entries(track_parts: Node) -> dict[int, Node]:
@@ -92,19 +104,36 @@ def _entries(track_parts: Node) -> dict[int, Node]:
     return entries
 
 
-def _part(entry: Node, name: str, number: int) -> Part:
+def _kind(entry: Node, name: str) -> PartKind:
+    """Return a part's kind. A switch that has lost branches is what is left of it."""
     type_name = entry["type"].name("RailRoad")
-    if type_name == "HalfEnglishSwitch":
+    if type_name not in PART_KINDS:
+        entry["type"].fail(f"unknown type {type_name}{did_you_mean(type_name[:60], PART_KINDS)}")
+    kind = PART_KINDS[type_name]
+    sides = sorted(len(entry[f"{end}Side"].items()) for end in ENDS)
+    if kind not in ("track", "bumper") and sides == [1, 1]:
+        entry.warn(f"{name} has one neighbour on each side, so it is a plain joint", "joint")
+        return "track"
+    if kind == "english" and sides == [1, 2]:
+        entry.warn(f"{name} has three neighbours, so it is a plain switch", "plain switch")
+        return "switch"
+    if kind == "slip":
         entry["type"].warn(
             f"{name} is read as documented, a single slip that joins a0 to b0 and b1, and a1 to "
             "b1; Robust-Rail's own tools read a HalfEnglishSwitch in other ways",
             type_name,
         )
-    if type_name not in PART_KINDS:
-        entry["type"].fail(f"unknown type {type_name}{did_you_mean(type_name[:60], PART_KINDS)}")
-    kind, length = PART_KINDS[type_name], entry["length"].millimetres(0)
+    return kind
+
+
+def _is_railroad(entry: Node) -> bool:
+    return entry["type"].name("RailRoad") == "RailRoad"
+
+
+def _part(entry: Node, name: str, number: int) -> Part:
+    kind, length = _kind(entry, name), entry["length"].millimetres(0)
     wired = entry["isElectrified"].flag()
-    if kind == "track" and length:
+    if _is_railroad(entry) and length:
         park, reverse = entry["parkingAllowed"].flag(), entry["sawMovementAllowed"].flag()
         return Part(name, kind, (), (), length, park, reverse, wired, number)
     if length:
@@ -164,16 +193,62 @@ def _joined(entries: dict[int, Node], parts: dict[int, Part]) -> dict[int, Part]
     }
 
 
-def _with_wires(location: Node, version: int, parts: dict[int, Part]) -> dict[int, Part]:
-    wired = {part.kind for part in parts.values() if part.wired}
-    bare = {part.kind for part in parts.values()} - wired
-    if not wired:
+def _as_the_old_solver_turns(entries: dict[int, Node], parts: dict[int, Part]) -> dict[int, Part]:
+    """HIP reverses trains on any parking track, so the files made for it need not say so."""
+    parking = {number: part for number, part in parts.items() if part.park}
+    unmarked = [number for number, part in parking.items() if not part.reverse]
+    if not unmarked:
+        return parts
+    entry, habit = entries[unmarked[0]], "HIP turns trains on any parking track of such a file"
+    if len(unmarked) < len(parking):
+        name = parts[unmarked[0]].name
+        entry.warn(f"{name} lacks sawMovementAllowed, so no train reverses there; {habit}")
+        return parts
+    entry.warn(f"no parking track has sawMovementAllowed, but {habit}, and so does tusp")
+    return parts | {number: replace(part, reverse=True) for number, part in parking.items()}
+
+
+def _with_wires(
+    location: Node, version: int, entries: dict[int, Node], parts: dict[int, Part]
+) -> dict[int, Part]:
+    bumpers = {number for number, part in parts.items() if part.kind == "bumper"}
+    switches = {number for number in parts.keys() - bumpers if not _is_railroad(entries[number])}
+    marked = {number for number, part in parts.items() if part.wired}
+    wired = bumpers
+    if not marked:
         location.warn("no part is marked isElectrified, so the yard counts as wired throughout")
-    elif not version and wired == {"track"} and bare - {"bumper"}:
+        wired = set(parts)
+    elif not version and switches and marked.isdisjoint(switches | bumpers):
         location.warn("only tracks are marked isElectrified, so the switches count as wired")
-    else:
-        bare = {"bumper"}
-    return {n: replace(p, wired=True) if p.kind in bare else p for n, p in parts.items()}
+        wired = switches | bumpers
+    return {n: replace(part, wired=True) if n in wired else part for n, part in parts.items()}
+
+
+def _gap_in_the_wires(yard: Yard) -> Part | None:
+    """Return an unwired switch or connector by which one wired track leads to another."""
+    if all(part.wired or part.is_track for part in yard.parts):
+        return None
+    ways: list[tuple[Port, Port, Part | None]] = [
+        (Port(part.name, end), port, None)
+        for part in yard.parts
+        if part.is_track and part.wired
+        for end in ENDS
+        for port in part.side(end)
+    ]
+    seen: set[tuple[Port, Port, bool]] = set()
+    for left, entered, gap in ways:
+        part = yard.by_name[entered.part]
+        if part.is_track:
+            if gap and part.wired:
+                return gap
+            continue
+        gap = gap or (None if part.wired else part)
+        for port in yard.onward(left, entered):
+            way = Port(part.name, other_end(entered.end)), port
+            if (*way, gap is None) not in seen:
+                seen.add((*way, gap is None))
+                ways.append((*way, gap))
+    return None
 
 
 def _paces(location: Node) -> tuple[int, int]:

@@ -7,8 +7,9 @@ that the checker finds the fault and names it.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice, zip_longest
 
 from tusp.formats.robust_rail.nodes import root
 from tusp.formats.robust_rail.plan_entries import SERVICE, Entry, read_entries
@@ -59,7 +60,7 @@ class _Reader:
         self.kept_on = {keep.track for keep in scenario.keeps}
         self.facilities = {facility.name: facility for facility in yard.facilities}
         self.open_tasks = {
-            name: {task.name: task.seconds for task in unit.tasks}
+            name: {task.name: task.file_parts or (task.seconds,) for task in unit.tasks}
             for name, unit in scenario.units.items()
         }
         self.of_unit: defaultdict[str, list[int]] = defaultdict(list)
@@ -88,7 +89,7 @@ class _Reader:
         elif train is None:
             self.pass_on(entry)
         elif entry.kind == "Move":
-            self.move(train, entry)
+            self.move(train, self.with_start_up(entry, index))
         elif entry.kind == "Exit":
             self.depart(train, entry)
         elif entry.kind == "Reverse":
@@ -99,7 +100,7 @@ class _Reader:
         elif entry.kind == "Combine":
             self.combine(train, entry)
         else:
-            self.service(train, entry)
+            self.service(train, entry, index)
 
     def train(self, entry: Entry) -> Train | None:
         """Return the train of exactly these units, if it is where the entry says."""
@@ -172,6 +173,18 @@ class _Reader:
         if not self.yard.by_name[train.track].park:
             self.schedule.hold(train, until)
 
+    def later(self, unit: str, index: int) -> Iterator[int]:
+        """Yield a unit's entries after this one."""
+        own = self.of_unit[unit]
+        return (own[at] for at in range(bisect_left(own, index + 1), len(own)))
+
+    def with_start_up(self, move: Entry, index: int) -> Entry:
+        """Count in the pause that a plan leaves after a Move for starting up and stopping."""
+        seconds = 2 * max(self.scenario.units[unit].type.file_start_up for unit in move.units)
+        following = next(self.later(move.units[0], index), None)
+        pause = 0 if following is None else self.entries[following].start - move.end
+        return move._replace(end=move.end + max(0, min(seconds, pause)))
+
     def move(self, train: Train, entry: Entry) -> None:
         legs = self.legs(entry.route)
         # A route that doubles back is written in the old style throughout. From version 2 it is
@@ -185,7 +198,7 @@ class _Reader:
         if spare > 0 and not self.yard.by_name[entry.route[-1]].park:
             start += spare  # it could not wait at the other end
         if turned:
-            self.schedule.reverse_before(train, start)
+            self.schedule.reverse_before(train, start, max(entry.start + spare - start, 0))
             start = max(start, min(train.free, entry.start + spare))
         self.hold(train, start)
         for number, (leg, seconds) in enumerate(zip(legs, times, strict=True), 1):
@@ -220,8 +233,14 @@ class _Reader:
                 begin = index
         return [*legs, route[begin:]]
 
-    def service(self, train: Train, entry: Entry) -> None:
-        seconds = sum(self.open_tasks[unit].pop(entry.task, 0) for unit in train.units)
+    def service(self, train: Train, entry: Entry, index: int) -> None:
+        tasks = [self.open_tasks[unit].pop(entry.task, ()) for unit in train.units]
+        rounds = [sum(each) for each in zip_longest(*tasks, fillvalue=0)]
+        # A task that a unit has twice takes two actions in a row, which are one service here.
+        repeats = [*islice(self.repeats(entry, index), len(rounds[1:]))]
+        self.done.update(repeats)
+        has_time_for_all = entry.end - entry.start >= sum(rounds)
+        seconds = sum(rounds if has_time_for_all else rounds[: 1 + len(repeats)])
         # The evaluator pays no heed to the facility that a plan names.
         named = self.facilities.get(entry.facility)
         apt = named and entry.task in named.tasks and train.track in named.tracks
@@ -231,11 +250,17 @@ class _Reader:
             train, replace(action, task=entry.task, facility=entry.facility if apt else "")
         )
 
+    def repeats(self, service: Entry, index: int) -> Iterator[int]:
+        for later in self.later(service.units[0], index):
+            if self.entries[later].task == service.task:
+                yield later
+            elif self.entries[later].kind != "Wait":
+                return
+
     def split(self, train: Train, entry: Entry, index: int) -> None:
         """Cut where the head's next action shows, or else behind it, as the evaluator does."""
-        later = self.of_unit[train.units[0]]
-        following = later[bisect_left(later, index + 1) :][:1]
-        front = set(self.entries[following[0]].units) if following else set()
+        following = next(self.later(train.units[0], index), None)
+        front = set() if following is None else set(self.entries[following].units)
         cut = len(front) if front and front == set(train.units[:-1][: len(front)]) else 1
         parts = (train.units[:cut], train.units[cut:])
         end = entry.start + self.scenario.units[train.units[0]].type.split

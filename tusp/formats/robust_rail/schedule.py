@@ -58,17 +58,22 @@ class Schedule:
     def reversal(self, units: Sequence[str]) -> int:
         return self._scenario.reversal_seconds([self._scenario.units[u].type for u in units])
 
-    def reverse(self, train: Train, start: int) -> None:
+    def reverse(self, train: Train, start: int, latest_end: int | None = None) -> None:
         end = start + self.reversal(train.units)
+        if latest_end is not None and start <= latest_end < end:
+            end = latest_end  # so that the checker blames the lack of time, not the next action
         self.add(train, Action("reverse", start, end, train.units, train.track))
         train.reverse()
 
-    def reverse_before(self, train: Train, deadline: int) -> None:
-        """Reverse a train in its latest pause that is long enough, or else once it is free."""
+    def reverse_before(self, train: Train, deadline: int, spare: int = 0) -> None:
+        """Reverse a train in its latest pause that is long enough, or else once it is free.
+
+        The action that follows can give up `spare` seconds to it.
+        """
         if self._can_reverse(train, deadline):
             self._reverse_in_a_pause(train, deadline, len(self._slots))
         else:
-            self.reverse(train, train.free)
+            self.reverse(train, train.free, deadline + spare)
 
     def _pause(self, train: Train, deadline: int) -> int | None:
         """Return how many of its latest services follow the pause that has room for a reversal."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
+from tusp.model.plan import Action
 from tusp.model.scenario import Arrival, Scenario
 from tusp.model.yard import ENDS, End, Port, Yard, other_end
 
@@ -31,6 +32,7 @@ class Whereabouts:
         self.yard = yard
         self.train_of: dict[str, Train] = {}
         self._serial = count(1)
+        self._arrivals = {each.name: each for each in scenario.arrivals}
         for stand in scenario.stands:
             units = tuple(unit.name for unit in stand.units)[:: 1 if stand.facing == "a" else -1]
             self._add(Train(units, stand.track, stand.facing, scenario.start, self._outermost("b")))
@@ -45,6 +47,35 @@ class Whereabouts:
     def trains(self) -> list[Train]:
         """Return the trains on the yard, each track's from its A end."""
         return sorted(dict.fromkeys(self.train_of.values()), key=lambda train: train.place)
+
+    def doing(self, action: Action) -> list[Train]:
+        """Return the trains that are about to do an action, from the A end."""
+        trains = {self.train_of[unit] for unit in action.units if action.kind != "arrive"}
+        return sorted(trains, key=lambda train: train.place)
+
+    def apply(self, action: Action) -> tuple[list[Train], list[Train]]:
+        """Carry out an action of a valid plan. Return the trains before and after, from A."""
+        old = self.doing(action)
+        if action.kind == "arrive":
+            return old, [self.arrive(self._arrivals[action.train], action.end)]
+        if action.kind in ("split", "combine"):
+            parts = action.parts if action.kind == "split" else [action.units]
+            new = self.regroup(old[0], parts, action.end)
+            return old, sorted(new, key=lambda train: train.place)
+        (train,) = old
+        train.free = max(train.free, action.end)
+        if action.kind == "depart":
+            self.depart(train)
+            return old, []
+        if action.kind == "move":
+            self.land(train, self.joints(action)[-1][1])
+        elif action.kind == "reverse":
+            train.reverse()
+        return old, old
+
+    def joints(self, move: Action) -> list[Joint]:
+        train = self.train_of[move.units[0]]
+        return self.follow(Port(train.track, train.facing), move.route, move.enters or "a")
 
     def arrive(self, arrival: Arrival, free: int) -> Train:
         units, (track, end) = tuple(unit.name for unit in arrival.units), arrival.gate

@@ -4,13 +4,13 @@ from typing import Any
 
 from tusp.formats.robust_rail.ids import YardIds
 from tusp.formats.robust_rail.losses import note_yard_losses
+from tusp.formats.robust_rail.nodes import NEWEST_VERSION
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.read_location import PART_KINDS
 from tusp.model.clock import DAY, clock
 from tusp.model.errors import Problem
 from tusp.model.yard import Facility, Part, Yard
 
-_LOCATION_VERSION = 1  # the later versions changed scenarios and plans only
 _TYPE_NAMES = {kind: name for name, kind in PART_KINDS.items()}
 
 
@@ -30,7 +30,7 @@ def location_document(yard: Yard, warnings: list[Problem] | None = None) -> dict
                 "Robust-Rail has deprecated that type, and its tools read it in different ways",
             )
     document = {
-        "schemaVersion": _LOCATION_VERSION,
+        "schemaVersion": NEWEST_VERSION,
         "trackParts": [_part(part, ids) for part in ids.yard.parts],
         "facilities": [_facility(each, ids, notes) for each in yard.facilities],
         "taskTypes": [],

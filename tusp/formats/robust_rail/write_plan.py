@@ -1,21 +1,23 @@
 """A valid plan in the form that Robust-Rail's evaluator replays."""
 
-from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, zip_longest
 from typing import Any
 
+from tusp import __version__
 from tusp.formats.robust_rail.ids import YardIds, unit_ids_in_plan
 from tusp.formats.robust_rail.losses import note_returns, note_scenario_losses, note_yard_losses
-from tusp.formats.robust_rail.notes import Notes
+from tusp.formats.robust_rail.notes import Notes, Objection
 from tusp.formats.robust_rail.quirks import Quirks
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
+from tusp.formats.robust_rail.records import Records
+from tusp.formats.robust_rail.standing import stand_in_time, standing_in, standing_out
 from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
 from tusp.formats.robust_rail.write_scenario import note_scenario_quirks, version_of
 from tusp.model.errors import Problem, UnsupportedError
 from tusp.model.plan import Action, Plan
-from tusp.model.scenario import Keep, Scenario
+from tusp.model.scenario import Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Port, Yard
 
@@ -35,23 +37,44 @@ def plan_document(
 ) -> dict[str, Any]:
     """Translate a plan that has passed the checker. Raises UnsupportedError for step timing."""
     require_exportable(plan)
-    scenario = replace(scenario, timing=plan.timing)
-    visits = Visits(scenario)
-    writer = _Writer(yard, visits.scenario)
-    actions = writer.entries([_of_visit(action, visits) for action in plan.actions])
+    plan, visits = by_visit(plan, scenario)
+    writer = _Writer(yard, visits)
+    actions = writer.entries(plan.actions)
     note_yard_losses(yard, writer.notes)
-    note_scenario_losses(yard, scenario, writer.notes)
-    note_returns(scenario, visits.scenario, writer.notes)
-    note_scenario_quirks(yard, visits.scenario, writer.notes)
+    note_scenario_losses(yard, visits, writer.notes)
+    note_returns(scenario, visits, writer.notes)
+    note_scenario_quirks(yard, visits, writer.notes)
     writer.notes.report(warnings)
-    return {"schemaVersion": writer.version, "feasibility": "Feasible", "actions": actions}
+    cost = plan.cost
+    return {
+        "schemaVersion": writer.version,
+        "feasibility": "Infeasible" if cost.late_seconds else "Feasible",
+        "origin": f"tusp {__version__}",
+        "cost": cost.moves,
+        "costDetails": f"moves={cost.moves} reversals={cost.reversals} "
+        f"held_seconds={cost.held_seconds} late_seconds={cost.late_seconds}",
+        "actions": actions,
+    }
 
 
-def _of_visit(action: Action, visits: Visits) -> Action:
-    def named(units: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(visits.name_at(unit, action.start) for unit in units)
+def objections(plan: Plan, yard: Yard, scenario: Scenario) -> list[Objection]:
+    """Return what their evaluator has against a valid plan in which no unit returns."""
+    writer = _Writer(yard, scenario)
+    writer.entries(plan.actions)
+    return writer.notes.objections
 
-    return replace(action, units=named(action.units), parts=tuple(map(named, action.parts)))
+
+def by_visit(plan: Plan, scenario: Scenario) -> tuple[Plan, Scenario]:
+    """Make each later visit of a unit a unit of its own, as their format needs."""
+    visits = Visits(replace(scenario, timing=plan.timing))
+
+    def renamed(action: Action) -> Action:
+        def names(units: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(visits.name_at(unit, action.start) for unit in units)
+
+        return replace(action, units=names(action.units), parts=tuple(map(names, action.parts)))
+
+    return replace(plan, actions=tuple(map(renamed, plan.actions))), visits.scenario
 
 
 @dataclass
@@ -69,9 +92,11 @@ class _Writer:
         self.yard, self.scenario, self.version = yard, scenario, version_of(scenario)
         self.ids, self.unit_ids = YardIds(yard), unit_ids_in_plan(scenario)
         self.where, self.notes = Whereabouts(yard, scenario), Notes()
-        self.quirks = Quirks(yard, scenario, self.where, self.notes, self.version)
+        self.quirks = Quirks(yard, scenario, self.where, self.notes)
+        self.records = Records(scenario, self.where, self.notes, self.version)
         self.arrivals = {each.name: each for each in scenario.arrivals}
         self.numbers = count()
+        self.tasks = {name: {t.name: t for t in u.tasks} for name, u in scenario.units.items()}
         self.shunting_units: dict[Train, _ShuntingUnit] = {}
         self.written: list[tuple[float, Entry]] = []  # each with its rank within its second
 
@@ -125,51 +150,61 @@ class _Writer:
             self.write(train, "Wait", train.free, until)
 
     def act(self, action: Action) -> None:
-        start, end = action.start, action.end
         if action.kind == "arrive":
-            arrival = self.arrivals[action.train]
-            train = self.where.arrive(arrival, end)
-            self.form(train)
-            self.quirks.arrived(action, train)
-            entry = self.write(train, "Arrive", start, end, self.ids.parts[train.track])
-            entry["location"] = self.ids.beyond(arrival.gate)
-            return
-        if action.kind in ("split", "combine"):
+            self.arrive(action)
+        elif action.kind in ("split", "combine"):
             self.regroup(action)
-            return
-        train = self.where.train_of[action.units[0]]
-        self.wait(train, start)
-        if action.kind == "move":
-            self.move(train, action)
-        elif action.kind == "depart":
-            self.write(train, "Exit", start, end, self.ids.beyond(Port(train.track, train.facing)))
-            self.where.depart(train)
-        elif action.kind == "reverse":
-            self.write(train, "Reverse", start, end)
-            train.reverse()
         else:
-            facility = self.ids.facilities[self.quirks.facility(action).name]
-            entry = self.write(train, "", start, end)
-            entry["taskType"] = {"other": action.task}
-            entry["resources"] = [{"kind": "facility", "id": facility}]
+            train = self.where.train_of[action.units[0]]
+            self.wait(train, action.start)
+            if action.kind == "move":
+                self.move(train, action)
+            elif action.kind == "service":
+                self.service(train, action)
+            elif action.kind == "reverse":
+                self.write(train, "Reverse", action.start, action.end)
+            else:
+                beyond = self.ids.beyond(Port(train.track, train.facing))
+                self.write(train, "Exit", action.start, action.end, beyond)
+            self.apply(action)
+            if action.kind == "move":
+                landed = self.entry(train, "Wait", action.end, action.end)
+                self.shunting_units[train].landed = len(self.written), landed
+
+    def apply(self, action: Action) -> list[Train]:
+        old, new = self.where.apply(action)
+        self.records.follow(action, old, new)
+        return new
+
+    def arrive(self, action: Action) -> None:
+        (train,) = self.apply(action)
+        self.form(train)
+        entry = self.write(train, "Arrive", action.start, action.end, self.ids.parts[train.track])
+        entry["location"] = self.ids.beyond(self.arrivals[action.train].gate)
 
     def move(self, train: Train, action: Action) -> None:
-        start = Port(train.track, train.facing)
-        joints = self.where.follow(start, action.route, action.enters or "a")
+        joints = self.where.joints(action)
         names = (n for j in joints for n in (self.ids.connectors.get(j), j[1].part) if n)
-        self.write(train, "Move", action.start, action.end, *(self.ids.parts[n] for n in names))
-        self.where.land(train, joints[-1][1])
-        self.shunting_units[train].landed = (
-            len(self.written),
-            self.entry(train, "Wait", action.end, action.end),
-        )
+        # The evaluator adds the start-up time before and after what is written.
+        end = action.end - 2 * self.quirks.start_up(action)
+        self.write(train, "Move", action.start, end, *(self.ids.parts[name] for name in names))
+
+    def service(self, train: Train, action: Action) -> None:
+        """One action does one task of a name for each unit, so a repeated task takes several."""
+        facility = self.ids.facilities[self.quirks.facility(action).name]
+        tasks = (self.tasks[unit].pop(action.task, None) for unit in train.units)
+        parts = (task.file_parts or (task.seconds,) for task in tasks if task)
+        start = action.start
+        for seconds in zip_longest(*parts, fillvalue=0):
+            entry = self.write(train, "", start, start + sum(seconds))
+            entry["taskType"] = {"other": action.task}
+            entry["resources"] = [{"kind": "facility", "id": facility}]
+            start = entry["endTime"]
 
     def regroup(self, action: Action) -> None:
-        old = [self.where.train_of[part[0]] for part in action.parts]
-        old = sorted(dict.fromkeys(old), key=lambda train: train.place)
-        parts = action.parts if action.kind == "split" else [action.units]
-        new = self.where.regroup(old[0], parts, action.end)
-        children = [self.form(train, old) for train in new]
+        old = self.where.doing(action)
+        new = self.apply(action)
+        children = [self.form(train, old) for train in new[:: 1 if old[0].facing == "a" else -1]]
         for train in old:
             landed = self.shunting_units[train].landed
             if landed and landed[1]["endTime"] != train.free:
@@ -178,41 +213,17 @@ class _Writer:
         for train in old:
             entry = self.write(train, action.kind.title(), action.start, action.end)
             entry["shuntingUnit"]["childIDs"] = [*children]
-        self.quirks.regrouped(old, new)
 
     def stand_in(self) -> None:
-        """Each comes in by the end behind it, so those in the middle of a track go first."""
-        on_track: defaultdict[str, deque[Train]] = defaultdict(deque)
-        for train in self.where.trains():
-            on_track[train.track].append(train)
-        for track, queue in on_track.items():
-            last_first = []
-            while queue:
-                if len(queue) > 1 and (queue[0].facing, queue[-1].facing) == ("a", "b"):
-                    self.notes.add(
-                        f"trains stand back to back on {track}",
-                        "the evaluator cannot put them there in that order",
-                    )
-                last_first.append(queue.popleft() if queue[0].facing == "b" else queue.pop())
-            for train in reversed(last_first):
-                self.form(train)
-                self.write(train, "StandIn", 0, 0)
+        stands = {self.where.train_of[each.units[0].name]: each for each in self.scenario.stands}
+        for train in standing_in(self.where.trains(), self.notes):
+            time = min(stand_in_time(stands[train], self.scenario), self.scenario.start)
+            self.form(train)
+            self.write(train, "StandIn", time, time)
 
     def stand_out(self) -> None:
-        """Each is blocked like an Exit, so those nearest the end that they leave by go first."""
-        keeps: defaultdict[str, list[Keep]] = defaultdict(list)
-        for keep in sorted(self.scenario.keeps, key=_choosiest_first):
-            keeps[keep.track].append(keep)
-        leaving: dict[str, list[Train]] = {"a": [], "b": []}
-        for train in self.where.trains():
-            self.wait(train, self.scenario.end)
-            met = [k for k in keeps[train.track] if self.scenario.meets(train.from_a, k)]
-            if met:
-                keeps[train.track].remove(met[0])
-                leaving[met[0].file_end].append(train)
-        for train in [*leaving["a"], *reversed(leaving["b"])]:
-            self.write(train, "StandOut", self.scenario.end, self.scenario.end)
-
-
-def _choosiest_first(keep: Keep) -> tuple[int, bool, int]:
-    return -sum(want.unit is not None for want in keep.wants), keep.either_way, keep.place or 0
+        trains, end = self.where.trains(), self.scenario.end
+        for train in trains:
+            self.wait(train, end)
+        for train in standing_out(trains, self.scenario, self.records, self.notes):
+            self.write(train, "StandOut", end, end)

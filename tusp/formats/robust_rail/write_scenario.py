@@ -9,6 +9,7 @@ from tusp.formats.robust_rail.ids import YardIds, train_ids, unit_ids
 from tusp.formats.robust_rail.losses import note_returns, note_scenario_losses
 from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
+from tusp.formats.robust_rail.standing import stand_in_time
 from tusp.model.clock import clock
 from tusp.model.errors import Problem
 from tusp.model.scenario import Departure, Keep, Scenario, Unit, UnitType, Want
@@ -52,21 +53,15 @@ def note_scenario_quirks(yard: Yard, scenario: Scenario, notes: Notes) -> None:
                 f"the gate {gate} is the open line, of no length",
                 "the evaluator refuses a train that is longer than its gate, so give it a length",
             )
-    if scenario.stands and scenario.start:
-        notes.add(
-            f"trains stand from {clock(scenario.start)}",
-            "the evaluator stalls on that unless the scenario's startTime is changed to 0",
-        )
-    for stand in scenario.stands if version_of(scenario) >= HEAD_FIRST_VERSION else ():
-        if stand.facing == "b" and len(stand.units) > 1:
+    for stand in scenario.stands:
+        if (time := stand_in_time(stand, scenario)) != scenario.start:
             notes.add(
-                f"{stand.name} stands coupled on {stand.track}, facing its B end",
-                "the evaluator takes such a train's units in the opposite order to the schema",
+                f"{stand.name} stands from {clock(scenario.start)}, and its arrival is {time}",
+                "the evaluator stalls unless a standing train's arrival is the startTime",
             )
     for departure in scenario.departures:
-        named = [_type_key(want.type)["typePrefix"] for want in departure.wants if want.unit]
-        if len(set(named)) < len(named):
-            case = f"{departure.name} names two units of one family"
+        if len({_type_key(want.type)["typePrefix"] for want in departure.wants if want.unit}) > 1:
+            case = f"{departure.name} names units of two families"
             notes.add(case, "the evaluator refuses such a departure")
     wanted = sum(len(each.wants) for each in _requests(scenario))
     if wanted < len(scenario.units):
@@ -120,11 +115,14 @@ class _Writer:
         return document
 
     def stands(self) -> list[dict[str, Any]]:
-        entries, placed = [], Counter[str]()
+        entries, placed, start = [], Counter[str](), self.scenario.start
+        sharing = Counter(stand.track for stand in self.scenario.stands)
         for stand in self.scenario.stands:
             units = stand.units[:: 1 if self.head_first or stand.facing == "b" else -1]
-            entry = self.incoming(stand.name, Port(stand.track, other_end(stand.facing)), 0, units)
-            entries.append(entry | {"standingIndex": placed[stand.track]})
+            behind = Port(stand.track, other_end(stand.facing))
+            index = placed[stand.track] if sharing[stand.track] > 1 else None
+            entry = self.incoming(stand.name, behind, start, units)
+            entries.append(entry | {"standingIndex": index})
             placed[stand.track] += 1
         return entries
 
@@ -169,6 +167,12 @@ class _Writer:
             if request.either_way:
                 case = f"{request.name} may be either way round"
                 notes.add(case, "in version 3 it must be as listed")
+        for stand in scenario.stands if self.head_first else ():
+            if stand.facing == "b" and len(stand.units) > 1:
+                notes.add(
+                    f"{stand.name} stands coupled on {stand.track}, facing its B end",
+                    "the evaluator takes such a train's units in the opposite order to the schema",
+                )
         for keep in scenario.keeps:
             if keep.place is not None and keep.track in self.unordered:
                 case = f"{keep.name} has a place on {keep.track} and another keep has none"
@@ -188,7 +192,7 @@ def _type(unit_type: UnitType) -> dict[str, Any]:
         "splitDuration": unit_type.split,
         "backNormTime": unit_type.reverse_head,
         "backAdditionTime": unit_type.reverse_each // key["carriages"],
-        "startUpTime": 0,
+        "startUpTime": unit_type.file_start_up,
         "needsElectricity": unit_type.electric,
     }
 
@@ -197,9 +201,10 @@ def _tasks(unit: Unit) -> list[dict[str, Any]]:
     return [
         {
             "type": {"other": task.name},
-            "duration": task.seconds,
+            "duration": seconds,
             "requiredSkills": [],
             "optional": task.optional,
         }
         for task in unit.tasks
+        for seconds in task.file_parts or (task.seconds,)
     ]

@@ -1,0 +1,171 @@
+"""Looking for a plan that Robust-Rail's evaluator accepts.
+
+The night is made stricter where that keeps a search clear of the evaluator's limits. What the
+evaluator still has against a plan is mended where trains stand still, or else the search is run
+again in another way. A plan that it refuses is returned only if there is no other.
+"""
+
+import random
+import time
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from tusp.check.checker import check
+from tusp.formats.robust_rail.notes import Objection
+from tusp.formats.robust_rail.recouple import recoupled
+from tusp.formats.robust_rail.restrictions import restricted, with_start_up
+from tusp.formats.robust_rail.write_plan import by_visit, objections, require_exportable
+from tusp.model.errors import UnsupportedError
+from tusp.model.plan import Plan
+from tusp.model.result import Result
+from tusp.model.scenario import Scenario
+from tusp.model.visits import Visits
+from tusp.model.yard import Yard
+from tusp.solve import DEFAULT_TIME_LIMIT, seconds_option, solve, whole_option
+
+FIRST_TRY_SHARE = 0.75  # of the time limit; the rest is for a plan that the evaluator refuses
+MOST_RETRIES = 40
+RETRY_SHARE = 0.05  # of the time limit, for each
+WITHHELD_TRACKS = 3  # at most, on which a retry may not park, so that it finds another plan
+
+
+class _Found(NamedTuple):
+    yard: Yard
+    result: Result
+    objections: list[Objection]
+
+    def rank(self) -> tuple[bool, int, int]:
+        plan = self.result.plan
+        return plan is None, plan.cost.late_seconds if plan else 0, len(self.objections)
+
+
+def solve_for_export(
+    yard: Yard,
+    scenario: Scenario,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    improve: float = 0,
+    seed: int = 0,
+    **options: Any,
+) -> tuple[Yard, Result]:
+    """Take the options of `solve`, and return its result with the yard that the plan is for.
+
+    That yard is slower than the one given if the plan allows for start-up times.
+    """
+    require_exportable(scenario)
+    search = _Search(scenario, seconds_option("time_limit", time_limit), options)
+    improve, seed = seconds_option("improve", improve), whole_option("seed", seed, 0)
+    slower = with_start_up(yard, scenario)
+    try:
+        best = search.strictly(slower, improve, seed)
+    except UnsupportedError:  # the algorithm may still know the night as it was given
+        best = None
+    if best is None or not (best.result.plan or search.interrupted or search.is_proved(yard, best)):
+        best = search.attempt(yard, (yard, scenario), 1.0, seed, improve, for_export=False)
+    stats = {**best.result.stats, **search.stats, "seed": seed}
+    return best.yard, replace(best.result, stats=stats, interrupted=search.interrupted)
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, seconds: float, options: dict[str, Any]) -> None:
+        self.scenario, self.seconds, self.options = scenario, seconds, options
+        self.stats: dict[str, Any] = {"search_seconds": 0.0, "compile_seconds": 0.0, "nodes": 0}
+        self.stats["export_tries"] = 0
+        self.interrupted = False
+
+    def left(self) -> float:
+        return max(0.0, self.seconds - float(self.stats["search_seconds"]))
+
+    def is_proved(self, yard: Yard, found: _Found) -> bool:
+        """Whether the night itself is impossible, and not only a stricter one."""
+        stricter = restricted(found.yard, self.scenario)
+        return found.result.status == "impossible" and stricter == (yard, self.scenario)
+
+    def strictly(self, yard: Yard, improve: float, seed: int) -> _Found:
+        night = best_night = restricted(yard, self.scenario)
+        best, best_seed = self.attempt(yard, night, FIRST_TRY_SHARE, seed), seed
+        # The evaluator refuses a gate of no length, whatever the plan.
+        is_hopeless = not all(yard.by_name[gate].length for gate in self.scenario.gate_tracks)
+        rng = random.Random(seed)
+        for retry in range(1, MOST_RETRIES + 1):
+            if is_hopeless or self.interrupted or not (best.objections and self.left()):
+                break
+            other = _with_less_parking(*night, best, rng), night[1]
+            found = self.attempt(yard, other, RETRY_SHARE, seed + retry)
+            if found.rank() < best.rank():
+                best, best_night, best_seed = found, other, seed + retry
+        if improve and best.result.plan and not self.interrupted:
+            until_first_plan = dict(self.stats)
+            found = self.attempt(yard, best_night, 1.0, best_seed, improve)
+            self.stats["search_seconds"] = until_first_plan["search_seconds"]
+            best = min(found, best, key=_Found.rank)
+        return best
+
+    def attempt(
+        self,
+        yard: Yard,
+        night: tuple[Yard, Scenario],
+        share: float,
+        seed: int,
+        improve: float = 0,
+        for_export: bool = True,
+    ) -> _Found:
+        """Solve a night whose plans are plans on `yard`, and mend the plan."""
+        seconds = min(share * self.seconds, self.left())
+        result = solve(
+            *night,
+            time_limit=seconds,
+            improve=improve,
+            seed=seed,
+            for_export=for_export,
+            **self.options,
+        )
+        self.interrupted |= result.interrupted
+        self.stats["export_tries"] += 1
+        for name in ("search_seconds", "compile_seconds", "nodes"):
+            self.stats[name] += result.stats.get(name, 0)
+        if result.plan is None:
+            return _Found(yard, result, [])
+        began = time.perf_counter()
+        plan, against = self.mended(yard, result.plan, began + self.left())
+        self.stats["search_seconds"] += time.perf_counter() - began
+        if fault := check(yard, self.scenario, plan).fault:
+            reason = f"The checker refused a plan for export: {fault.message}"
+            return _Found(yard, replace(result, status="unknown", plan=None, reason=reason), [])
+        return _Found(yard, replace(result, plan=plan), against)
+
+    def mended(self, yard: Yard, plan: Plan, deadline: float) -> tuple[Plan, list[Objection]]:
+        plan, scenario = by_visit(plan, self.scenario)
+        against = objections(plan, yard, scenario)
+        try:
+            while better := _with_fewer_objections(plan, against, yard, scenario, deadline):
+                plan, against = better
+        except KeyboardInterrupt:
+            self.interrupted = True
+        return Visits(self.scenario).with_real_names(plan), against
+
+
+def _with_fewer_objections(
+    plan: Plan, against: list[Objection], yard: Yard, scenario: Scenario, deadline: float
+) -> tuple[Plan, list[Objection]] | None:
+    units = {unit for objection in against for unit in objection.units}
+    for other in recoupled(plan, yard, scenario, units) if units else ():
+        if time.perf_counter() > deadline:
+            break
+        if check(yard, scenario, other).valid:
+            left = objections(other, yard, scenario)
+            if len(left) < len(against):
+                return other, left
+    return None
+
+
+def _with_less_parking(yard: Yard, scenario: Scenario, found: _Found, rng: random.Random) -> Yard:
+    """Forbid parking on a few tracks. An easy night gets the same plan from every seed."""
+    needed = scenario.gate_tracks.union(
+        (each.track for each in scenario.stands), (each.track for each in scenario.keeps)
+    )
+    actions = found.result.plan.actions if found.result.plan else ()
+    used = sorted({action.route[-1] for action in actions if action.route} - needed)
+    withheld = rng.sample(used, min(len(used), rng.randint(0, WITHHELD_TRACKS)))
+    parts = (replace(part, park=False) if part.name in withheld else part for part in yard.parts)
+    return replace(yard, parts=tuple(parts))
