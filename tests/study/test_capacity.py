@@ -57,6 +57,16 @@ def test_closing_a_track_changes_nothing_but_the_closure():
         assert closure.end > after.scenario.departures[-1].time
 
 
+def test_length_counts_gaps_and_only_the_parking_that_trains_can_leave_again():
+    yard = parse_yard(
+        "gap 5m\ntrack in: 0m\ntrack 1: 900m park reverse\n"
+        "track 2: 700m park reverse towards b\nswitch s: in | 1, 2"
+    )
+    question = replace(QUESTION, yard=yard)
+    assert question.parking_length() == 900_000
+    assert question.mean_length(question.cases(4)) == 4 * 105_000
+
+
 def test_intervals_match_published_values():
     # Newcombe (1998), Statistics in Medicine 17, table I, the score method.
     published = {(81, 263): (0.2553, 0.3662), (0, 20): (0, 0.1611), (1, 29): (0.0061, 0.1718)}

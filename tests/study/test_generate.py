@@ -11,7 +11,7 @@ from tests.planted import planted
 from tests.shared_data import SHARED, needs_shared
 from tusp import TuspError, read_scenario, read_yard, solve
 from tusp.formats import parse_scenario, parse_yard, scenario_text
-from tusp.model.scenario import Task
+from tusp.model.scenario import Break, Crew, Task
 from tusp.model.yard import Port
 from tusp.study.gates import find_access
 from tusp.study.generate import FLEET, Traffic, generate
@@ -69,7 +69,7 @@ def test_night_and_mixed_traffic_keep_their_gaps():
         order=st.sampled_from(["fifo", "lifo", "random"]),
         pattern=st.sampled_from(["night", "mixed"]),
         stay=st.just(1800),
-        timing=st.sampled_from(["step", "route"]),
+        timing=st.sampled_from(["step", "route", "section"]),
     ),
     st.booleans(),
 )
@@ -98,7 +98,7 @@ def test_light_traffic_on_the_examples_has_a_plan(name):
 def test_the_gate_is_the_spare_open_end_wherever_it_is_declared():
     for parts in (BINCKHORST.parts, BINCKHORST.parts[::-1]):
         access = find_access(replace(BINCKHORST, parts=parts), "step")
-        assert access.entry == access.exit == Port("906a", "a")
+        assert access.entries == access.exits == (Port("906a", "a"),)
 
 
 @needs_shared
@@ -106,7 +106,9 @@ def test_the_gate_is_the_spare_open_end_wherever_it_is_declared():
     ("name", "gate"), [("kleine_binckhorst", "906a.a"), ("enkhuizen", "t-EH.b")]
 )
 def test_the_gate_of_a_real_yard_is_the_one_its_suites_use(name, gate):
-    assert str(find_access(read_yard(SHARED / "yards" / f"{name}.json"), "route").entry) == gate
+    assert (
+        str(find_access(read_yard(SHARED / "yards" / f"{name}.json"), "route").entries[0]) == gate
+    )
 
 
 def test_trains_that_cannot_turn_leave_at_the_far_end():
@@ -120,6 +122,73 @@ def test_the_default_fleet_suits_a_short_unwired_yard():
     [only] = generate(parse_yard(text.format(80)), Traffic(), 1).types
     assert (only.name, only.electric) == ("SLT-4", False)
     assert generate(parse_yard(text.format(30)), Traffic(), 1).types[0].length == 30_000
+
+
+def test_trains_follow_one_way_tracks_from_one_open_line_to_another():
+    yard = parse_yard(
+        "track out, in: 0m\ntrack p: 400m park reverse towards b\nlink in | p\nlink p | out"
+    )
+    scenario = generate(yard, Traffic(2, order="fifo"), 1)
+    assert (scenario.arrivals[0].gate, scenario.departures[0].gate) == (("in", "a"), ("out", "b"))
+    assert len(scenario.types) == len(FLEET)
+    with pytest.raises(TuspError, match=r"no train can reach a parking track from out\.b"):
+        generate(yard, Traffic(gate=Port("out", "b")), 1)
+
+
+def test_a_one_way_gate_is_only_used_its_own_way():
+    yard = parse_yard(
+        "track gate1: 200m towards a\ntrack gate2: 200m towards b\n"
+        "track p: 300m park reverse\nswitch s: gate1, gate2 | p"
+    )
+    access = find_access(yard, "route")
+    assert (*access.entries, *access.exits) == (("gate2", "a"), ("gate1", "a"))
+
+
+@pytest.mark.parametrize(("gap", "fleet"), [(0, 2), (5, 1)])
+def test_the_fleet_fits_with_the_gap(gap, fleet):
+    yard = parse_yard(f"gap {gap}m\ntrack gate: 0m\ntrack p: 102m park reverse\nlink gate | p")
+    assert generate(yard, Traffic(), 1).types == FLEET[:fleet]
+
+
+@pytest.mark.parametrize(("metres", "first"), [(130, "tram"), (140, "SLT-4")])
+def test_a_yard_of_many_short_roads_gets_trams(metres, first):
+    roads = ", ".join(f"r{number}" for number in range(10))
+    text = f"track gate: 200m\ntrack {roads}: {metres}m park reverse\nladder w: gate | {roads}"
+    assert generate(parse_yard(text), Traffic(), 1).types[0].name == first
+
+
+def test_the_fleet_fits_the_neck_where_it_must_turn():
+    yard = parse_yard(
+        "track gate, p: 400m park\ntrack neck: 105m reverse\nlink gate | p\nlink p | neck"
+    )
+    both_ways = Traffic(gate=Port("gate", "a"), exit_gate=Port("gate", "a"))
+    assert generate(yard, both_ways, 1).types == FLEET[:2]
+    with pytest.raises(TuspError, match="park and leave is 105 m"):
+        generate(yard, replace(both_ways, mix=((FLEET[2], 1),)), 1)
+
+
+def test_crews_are_written_as_in_a_scenario():
+    crews = (
+        "--crew",
+        2,
+        "--crew",
+        "cleaners: 3 Reinigingsperron 22:00-05:00 break 30min 1:00-3:00",
+    )
+    done = call("generate", "kleine_binckhorst.yard", "--task", "Reinigingsperron", *crews)
+    rest = Break(1800, 25 * 3600, 27 * 3600)
+    assert parse_scenario(done.stdout, BINCKHORST).crews == (
+        Crew("drivers", 2, ("drive",)),
+        Crew("cleaners", 3, ("Reinigingsperron",), (22 * 3600, 29 * 3600), rest),
+    )
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{"units": 0}, {"order": "FIFO"}, {"gap": (9, 3)}, {"task_share": 30}, {"timing": "Route"}],
+)
+def test_bad_values_are_refused_in_python_too(values):
+    with pytest.raises(TuspError, match=f"{next(iter(values))} must be"):
+        Traffic(**values)
 
 
 def test_a_yard_without_reachable_parking_is_refused():
@@ -150,6 +219,9 @@ def test_a_folder_gets_a_file_for_each_size_and_seed(tmp_path):
         ("--mix VIRM-6 --coupled-share 1", "no two units can be coupled"),
         ("--gate nowhere", "likely gates: gate.a"),
         ("--gate s1", "not a track"),
+        ("--crew 0", "the crew '0'"),
+        ("--crew two", "the crew 'two'"),
+        ("--like sidings.scn --mix SLT-4", "--mix does not apply to --like"),
         ("--units 30 --gap 160h", "past a limit"),
     ],
 )

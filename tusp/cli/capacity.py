@@ -68,7 +68,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     plot("--no-plot", action="store_true", help="only the table")
     options.add_worker_arguments(parser)
     add_traffic_arguments(parser, TIMING)
-    parser.set_defaults(timing=TIMING)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -76,12 +75,12 @@ def run(args: argparse.Namespace) -> int:
     if args.require == 0:
         raise TuspError("--require must be above 0, or any number of units would count as handled")
     settings = args.instances, args.time_limit, args.require, args.units or ()
-    question = Question(yard, traffic_from(args, yard), *settings)
+    question = Question(yard, traffic_from(args, yard, TIMING), *settings)
     studies = [Study(question)]
     if args.close:
         studies.append(Study(replace(question, closed=_parts(args.close, yard))))
     plot = _plot_file(args)
-    require_outputs([args.output, plot], [args.yard, args.fleet])
+    require_outputs([args.output, plot], [args.yard, args.fleet, args.like])
     say(report.describe_question(question))
     try:
         status = _run_studies(studies, args)

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
                 return SUCCESS
             name = f"{instance_name(units, seed)}.scn"
             path = args.output if one_file else str(make_folder(args.output) / name)
-            require_outputs([path], [args.yard, args.fleet])
+            require_outputs([path], [args.yard, args.fleet, args.like])
             write_atomically(path, text)
     tell(f"Wrote {counted(len(args.units) * len(seeds), 'scenario')} to {args.output}.")
     return SUCCESS

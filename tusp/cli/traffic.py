@@ -3,35 +3,51 @@
 import argparse
 import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 
 from tusp.cli import options
 from tusp.cli.inputs import show_warnings
 from tusp.formats import read_scenario
 from tusp.model.clock import DAY, HOUR, MINUTE
 from tusp.model.errors import TuspError
-from tusp.model.scenario import Task, Timing
+from tusp.model.scenario import TIMINGS, Scenario, Task, Timing
 from tusp.model.yard import ENDS, Port, Yard
+from tusp.report.terminal import tell
+from tusp.study.crews import read_crews
 from tusp.study.gates import open_ends
-from tusp.study.generate import DEFAULT_TASK_SECONDS, FLEET, Mix, Traffic
+from tusp.study.generate import DEFAULT_TASK_SECONDS, FLEET, MAX_UNITS, ORDERS, Mix, Traffic
 
-MAX_UNITS = 2000
-# Those that mean nothing for a scenario from a file, which leaves only --timing.
-TRAFFIC_OPTIONS = (
+_SET_BY_LIKE = (
     *("mix", "fleet", "order", "traffic", "gap", "stay"),
     *("task_share", "task", "coupled_share", "gate", "exit_gate"),
 )
+# Those that mean nothing for a scenario from a file, which leaves only --timing.
+TRAFFIC_OPTIONS = (*_SET_BY_LIKE, "like", "crew")
 
 
 def add_traffic_arguments(parser: argparse.ArgumentParser, timing: Timing = "step") -> None:
     group = parser.add_argument_group("generated traffic")
     add = group.add_argument
     names = ", ".join(kind.name for kind in FLEET)
+    add(
+        "--like",
+        metavar="SCENARIO",
+        help="draw nights with this one's fleet, trains, tasks, peaks and rules",
+    )
+    add(
+        "--crew",
+        action="append",
+        metavar="CREW",
+        help='a number of drivers, or a crew such as "cleaners: 3 clean 22:00-05:00"; '
+        "may be repeated",
+    )
     add("--mix", metavar="TYPE=WEIGHT,...", help=f"unit types (default: those of {names} that fit)")
     add("--fleet", metavar="SCENARIO", help="take the types, and their shares, from this scenario")
     add(
         "--order",
         type=str.lower,
-        choices=("fifo", "lifo", "random"),
+        choices=ORDERS,
         help="of departures (default: random)",
     )
     add(
@@ -52,11 +68,35 @@ def add_traffic_arguments(parser: argparse.ArgumentParser, timing: Timing = "ste
     add("--coupled-share", type=options.share, metavar="SHARE", help="of trains with two units")
     add("--gate", metavar="TRACK[.a|.b]", help="where trains come in (default: the likeliest end)")
     add("--exit-gate", metavar="TRACK[.a|.b]", help="where they leave (default: the same way)")
-    add("--timing", choices=("step", "route"), help=f"default for generated traffic: {timing}")
+    add("--timing", choices=TIMINGS, help=f"default: {timing}, or that of a scenario file")
 
 
-def traffic_from(args: argparse.Namespace, yard: Yard) -> Traffic:
+def traffic_from(args: argparse.Namespace, yard: Yard, timing: Timing = "step") -> Traffic:
     """Return the traffic that the options describe; the caller sets its number of units."""
+    if args.like is None:
+        traffic = _evenly_spaced(args, yard, timing)
+    else:
+        refuse(args, _SET_BY_LIKE, "--like, which takes that from its scenario")
+        traffic = Traffic(timing=args.timing, like=_model(args.like, yard))
+    return replace(traffic, crews=read_crews(args.crew or (), yard, traffic))
+
+
+def refuse(args: argparse.Namespace, names: Iterable[str], what: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            option = "YARD" if name == "yard" else f"--{name.replace('_', '-')}"
+            raise TuspError(f"{option} does not apply to {what}")
+
+
+def _model(path: str, yard: Yard) -> Scenario:
+    scenario = read_scenario(path, yard)
+    show_warnings(scenario.warnings)
+    if scenario.pins or scenario.keeps:
+        tell(f"warning: nights drawn like {path} leave out its `pin` and `keep` lines")
+    return scenario
+
+
+def _evenly_spaced(args: argparse.Namespace, yard: Yard, timing: Timing) -> Traffic:
     return Traffic(
         mix=_mix(args.mix, args.fleet, yard),
         order=args.order or "random",
@@ -68,7 +108,7 @@ def traffic_from(args: argparse.Namespace, yard: Yard) -> Traffic:
         coupled_share=args.coupled_share or 0.0,
         gate=_gate(args.gate, yard),
         exit_gate=_gate(args.exit_gate, yard),
-        timing=args.timing or "step",
+        timing=args.timing or timing,
     )
 
 
@@ -141,7 +181,7 @@ def _gate(text: str | None, yard: Yard) -> Port | None:
     ends = [each for each in ENDS if each == end.lower()]
     if text in yard.by_name or not ends:
         name, ends = text, [port.end for port in open_ends(yard) if port.part == text]
-    if name not in yard.by_name or not yard.by_name[name].is_track:
+    if name not in yard.by_name or yard.by_name[name].kind != "track":
         likely = ", ".join(map(str, open_ends(yard)[:5]))
         raise TuspError(f"the gate {text!r} is not a track of this yard; likely gates: {likely}")
     if len(ends) != 1:

@@ -1,14 +1,17 @@
 """A capacity study as tables, sentences and a plot."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tusp.model.clock import metres
+from tusp.model.scenario import Scenario
 from tusp.model.wording import counted
 from tusp.report.figure import label, new_figure
 from tusp.report.terminal import say, table
 from tusp.study.capacity import CONFIDENCE, Question, Study, Tally
+from tusp.study.generate import Traffic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,21 +25,43 @@ def title_of(question: Question) -> str:
 
 
 def describe_question(question: Question) -> str:
-    traffic, sample = question.traffic, question.cases(1)[0].scenario
+    traffic, sample = question.traffic, question.sample
+    entries = dict.fromkeys(str(each.gate) for each in sample.arrivals)
+    exits = dict.fromkeys(str(each.gate) for each in sample.departures)
+    pattern = f"{traffic.pattern}, {traffic.order} order"
+    if traffic.like:
+        pattern = f"like {traffic.like.name or 'the scenario given'} ({len(sample.units)} units)"
+    crews = [f"{crew.size} {crew.name} ({', '.join(crew.skills)})" for crew in sample.crews]
+    lines = [
+        f"Fleet: {_fleet_like(sample) if traffic.like else _fleet_asked_for(traffic, sample)}.",
+        f"Traffic: {pattern}, in by {', '.join(entries)}"
+        + f" and out by {', '.join(exits)}" * bool(exits)
+        + f", {sample.timing} timing.",
+        f"Crews: {', '.join(crews)}." * bool(crews),
+        f"Each size: {counted(question.instances, 'scenario')}, "
+        f"up to {question.time_limit:g} s each.",
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def _fleet_like(sample: Scenario) -> str:
+    units = sample.units.values()
+    types = Counter(unit.type.name for unit in units)
+    tasks = Counter(task.name for unit in units for task in unit.tasks)
+    fleet = [f"{count / len(units):.0%} {name}" for name, count in types.most_common()]
+    work = [f"{count / len(units):.0%} need {name}" for name, count in tasks.most_common()]
+    return f"{', '.join(fleet)}; {', '.join(work) or 'parking only'}"
+
+
+def _fleet_asked_for(traffic: Traffic, sample: Scenario) -> str:
     work = [
         f"{traffic.task_share:.0%} of units with a task" if traffic.task_share else "",
         f"{traffic.coupled_share:.0%} of trains coupled" if traffic.coupled_share else "",
     ]
     weights = sum(weight for _, weight in traffic.mix)
     fleet = [f"{weight / weights:.0%} {kind.name}" for kind, weight in traffic.mix]
-    return (
-        f"Fleet: {', '.join(fleet or [kind.name for kind in sample.types])}; "
-        f"{', '.join(filter(None, work)) or 'parking only'}.\n"
-        f"Traffic: {traffic.pattern}, {traffic.order} order, in by {sample.arrivals[0].gate} and "
-        f"out by {sample.departures[0].gate}, {traffic.timing} timing.\n"
-        f"Each size: {counted(question.instances, 'scenario')}, "
-        f"up to {question.time_limit:g} s each."
-    )
+    names = fleet or [kind.name for kind in sample.types]
+    return f"{', '.join(names)}; {', '.join(filter(None, work)) or 'parking only'}"
 
 
 def describe_tally(tally: Tally) -> str:

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from statistics import NormalDist, fmean
 
-from tusp.model.scenario import Closure
+from tusp.model.errors import TuspError
+from tusp.model.scenario import Closure, Scenario
+from tusp.model.visits import Visits
 from tusp.model.yard import Yard
 from tusp.study.cases import Case, Record
-from tusp.study.gates import find_access
-from tusp.study.generate import Traffic
+from tusp.study.gates import Access
+from tusp.study.generate import MAX_UNITS, Traffic, generate
 from tusp.study.sweep import generated_instances
 
 CONFIDENCE = 0.95
@@ -28,6 +31,27 @@ class Question:
     sizes: Sequence[int] = ()  # none: choose them
     closed: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        if self.instances < 1 or not 0 <= self.time_limit < math.inf or not 0 < self.share <= 1:
+            raise TuspError(
+                "a capacity study needs 1 instance or more, a time limit of 0 or more, "
+                "and a required share above 0 and at most 1"
+            )
+        for name in self.closed:
+            if name not in self.yard.by_name:
+                raise TuspError(f"this yard has no track or switch {name!r} to close")
+
+    @cached_property
+    def sample(self) -> Scenario:
+        """A night with every gate and rule of those that are tried."""
+        like = self.traffic.like
+        units = min(len(Visits(like).scenario.units), MAX_UNITS) if like else _STRIDES_TO_FULL
+        return generate(self.yard, replace(self.traffic, units=max(units, 1)), 1)
+
+    @cached_property
+    def access(self) -> Access:
+        return Access.of(self.yard, self.sample)
+
     def cases(self, units: int) -> list[Case]:
         """Closures are added afterwards, so that the traffic is the same with and without them."""
         cases = []
@@ -35,15 +59,18 @@ class Question:
         for name, scenario in drawn.items():
             closures = tuple(Closure(track, scenario.start, scenario.end) for track in self.closed)
             name = " without ".join(filter(None, (name, ", ".join(self.closed))))
-            scenario = replace(scenario, closures=closures)
+            scenario = replace(scenario, closures=scenario.closures + closures)
             cases.append(Case(name, self.yard, scenario, time_limit=self.time_limit))
         return cases
 
     def parking_length(self) -> int:
         """Return the millimetres of open parking track on a way from gate to gate."""
-        traffic = self.traffic
-        access = find_access(self.yard, traffic.timing, traffic.gate, traffic.exit_gate)
-        return sum(part.length for part in access.parking if part.name not in self.closed)
+        return self.access.room(self.closed)
+
+    def mean_length(self, cases: Sequence[Case]) -> float:
+        """Return the millimetres that all the units of a case take when parked, on average."""
+        fleets = (case.scenario.units.values() for case in cases)
+        return fmean(sum(self.access.room_taken(unit.type) for unit in fleet) for fleet in fleets)
 
 
 @dataclass(frozen=True)
@@ -103,17 +130,21 @@ class Study:
             impossible = sum(record.status == "impossible" for record in records)
             unknown = len(records) - len(solved) - impossible
             held = sum(bool(record.held_seconds) for record in solved)
-            tally = Tally(units, _mean_length(cases), len(solved), impossible, unknown, held)
+            length = self.question.mean_length(cases)
+            tally = Tally(units, length, len(solved), impossible, unknown, held)
             self.tallies = sorted([*self.tallies, tally], key=lambda each: each.units)
             yield tally
 
     def _choose_sizes(self) -> Iterator[int]:
         """Stride up until nothing is solved, then halve the gap in which the capacity lies."""
         question = self.question
-        unit_length = _mean_length(question.cases(_STRIDES_TO_FULL)) / _STRIDES_TO_FULL
-        full = min(replace(question, closed=()).parking_length() / unit_length, _MOST_UNITS)
+        unit_length = question.mean_length(question.cases(_STRIDES_TO_FULL)) / _STRIDES_TO_FULL
+        full = min(question.access.room() / unit_length, _MOST_UNITS)
         stride = max(round(full / _STRIDES_TO_FULL), 1)
-        for count in _MOST_STRIDES[question.traffic.pattern]:
+        night = question.sample
+        last_arrival = max(each.time for each in night.arrivals)
+        is_mixed = any(each.time < last_arrival for each in night.departures)
+        for count in _MOST_STRIDES["mixed" if is_mixed else question.traffic.pattern]:
             yield min(count * stride, _MOST_UNITS)
             if self.tallies[-1].solved == 0 or self.tallies[-1].units == _MOST_UNITS:
                 break
@@ -122,7 +153,3 @@ class Study:
             if failing.units - handled == 1:
                 return
             yield (handled + failing.units) // 2
-
-
-def _mean_length(cases: Sequence[Case]) -> float:
-    return fmean(sum(unit.type.length for unit in case.scenario.units.values()) for case in cases)
