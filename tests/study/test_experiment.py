@@ -1,7 +1,6 @@
 """`tusp experiment` from the outside."""
 
 import csv
-import socket
 import subprocess
 import time
 
@@ -101,8 +100,8 @@ def test_a_folder_with_odd_and_broken_files(here):
         done = call("experiment", "sidings.yard", ".", "--algorithms", "cbsq", "--jobs", 1)
         assert (done.returncode, done.stderr.count("left out")) == (1, 1)
         found = {row["instance"]: row["status"] for row in rows()}
-        assert found == {"'=1+1": "solved", "[red]$x^$": "solved", "route": "unsupported"}
-        assert len(rows()) == 3
+        assert found == {"'=1+1": "solved", "[red]$x^$": "solved"}
+        assert len(rows()) == 2
 
 
 def test_the_thesis_in_miniature(here):
@@ -117,30 +116,32 @@ def test_the_thesis_in_miniature(here):
     assert {"success", "success-long", "time-long", "sidings"} <= drawn
 
 
-def test_a_real_cluster_gives_the_same_results():
-    from distributed import LocalCluster
-
-    options = (*SMALL[:-2], "--algorithms", "cbsqd,own.py:fewest,own.py:raises", "--no-plots")
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster:
-        done = call(*options, "--scheduler", cluster.scheduler_address, "-o", "cluster.csv")
-    assert done.returncode == call(*options, "--jobs", 1).returncode == 1
-    there, here = (
-        sorted((row["key"], row["status"], row["nodes"], row["steps"]) for row in rows(path))
-        for path in ("cluster.csv", "results.csv")
-    )
-    assert there == here
-    assert len(there) == 12
+def test_an_algorithm_is_not_run_on_what_it_cannot_take():
+    call("generate", "sidings.yard", "--units", 2, "--timing", "route", "-o", "route.scn")
+    call("generate", "sidings.yard", "--units", 2, "-o", "step.scn")
+    options = ("--algorithms", "cbsq,cbsl", "--jobs", 1, "--no-plots")
+    done = call("experiment", "sidings.yard", "route.scn", "step.scn", *options)
+    assert (done.returncode, statuses()) == (0, [("cbsl", "solved"), ("cbsq", "solved")])
+    assert "Left out cbsq, cbsl on 1 scenario" in done.stderr
+    assert "route has route timing" in done.stderr
+    assert "cbsq 2 1/1" in " ".join(done.stdout.split())
+    done = call("experiment", "sidings.yard", "route.scn", *options)
+    assert done.returncode == 2
+    assert "none of these algorithms" in done.stderr
 
 
-def test_a_scheduler_that_does_not_answer_is_explained():
-    import dask
+def test_a_timetable_in_a_folder_belongs_to_its_scenario(here):
+    (here / "trains.csv").write_text("event,time,train,units\narrive,0:10,A,T\ndepart,1:00,D,T\n")
+    (here / "night.scn").write_text('gate gate.a\ntype T: 50m\ntrains "trains.csv"')
+    done = call("experiment", "sidings.yard", ".", "--algorithms", "cbsq", "--no-plots")
+    assert (done.returncode, [row["instance"] for row in rows()]) == (0, ["night"])
 
-    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
-        deaf.bind(("127.0.0.1", 0))
-        done = call(*SMALL[:-2], "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
-    assert (done.returncode, rows()) == (2, [])
-    assert "no Dask scheduler answers" in done.stderr
+
+def test_runs_that_improve_are_told_apart_from_those_that_do_not():
+    options = (*SMALL, "--units", 2, "--instances", 1, "--algorithms", "cbsq", "--no-plots")
+    call(*options)
+    assert "and 0.1 s to improve" in call(*options, "--improve", 0.1).stdout
+    assert statuses() == [("cbsq", "solved"), ("cbsq --improve 0.1", "solved")]
 
 
 @pytest.mark.parametrize(
@@ -158,6 +159,7 @@ def test_a_scheduler_that_does_not_answer_is_explained():
         ("sidings.yard sidings.scn --units 9", "no scenario of those sizes"),
         (".", "name the yard first"),
         ("sidings.yard lost", "no such file"),
+        ("--thesis --improve 1", "--improve does not apply"),
         ("--sidings --algorithms beam", "--algorithms does not apply"),
     ],
 )

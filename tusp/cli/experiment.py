@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tusp.cli import FAILURE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import make_folder, read_inputs, require_outputs
 from tusp.cli.instances import read_instances
-from tusp.cli.traffic import TRAFFIC_OPTIONS, add_traffic_arguments, sizes, traffic_from
+from tusp.cli.traffic import TRAFFIC_OPTIONS, add_traffic_arguments, refuse, sizes, traffic_from
 from tusp.model.errors import TuspError
 from tusp.model.wording import counted
 from tusp.report.experiment_plots import Plots, all_plots, long_plots, siding_plots
@@ -22,10 +22,17 @@ from tusp.report.terminal import progress_bar, say, tell
 from tusp.solve import name_of
 from tusp.study import thesis
 from tusp.study.cases import OwnVariant, read_algorithm
-from tusp.study.measures import Series
+from tusp.study.measures import Series, within_scope
 from tusp.study.results import Results, open_results
 from tusp.study.runner import open_workers
-from tusp.study.sweep import Sweep, algorithm_lines, generated_instances, run_sweep
+from tusp.study.sweep import (
+    Lines,
+    Sweep,
+    algorithm_lines,
+    generated_instances,
+    run_sweep,
+    without_obstacles,
+)
 
 DEFAULT_SIZES = (4, 6, 8)
 DEFAULT_TIME_LIMIT = 10.0
@@ -55,6 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--seeds", type=options.count, default=1, metavar="N", help="runs of each (default: 1)")
     add("--time-limit", type=options.seconds, metavar="SECONDS", help="of each run (default: 10)")
+    add(
+        "--improve",
+        type=options.seconds,
+        metavar="SECONDS",
+        help="more for each run, to lower the cost of its first plan (default: 0)",
+    )
     add("--give-up", action="store_true", help="drop an algorithm once a whole size times out")
     preset = parser.add_mutually_exclusive_group().add_argument
     preset(
@@ -74,7 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     parts, unreadable = _sidings_only(args) if args.sidings else _parts(args)
-    require_outputs([args.output], [args.yard, args.fleet])
+    require_outputs([args.output], [args.yard, args.fleet, args.like])
     folder = _plot_folder(args)
     with open_results(args.output) as results:
         try:
@@ -83,7 +96,11 @@ def run(args: argparse.Namespace) -> int:
             tell(f"Interrupted. Finished runs are in {args.output}; the same command resumes.")
             return INTERRUPTED
     recorded = [part.sweep.recorded(results) for part in parts]
-    for part, series in zip(parts, recorded, strict=True):
+    for part, all_runs in zip(parts, recorded, strict=True):
+        for record in (r for line in all_runs.values() for r in line if r.status == "unsupported"):
+            tell(f"Left out {record.algorithm} on {record.instance}: {record.reason}")
+        if not (series := within_scope(all_runs)):
+            continue
         show_measures(part.title, series)
         if part.plots is all_plots:
             show_constraints(series)
@@ -115,13 +132,15 @@ def _run_parts(args: argparse.Namespace, parts: list[_Part], results: Results) -
 
 def _parts(args: argparse.Namespace) -> tuple[list[_Part], int]:
     """Return what to run, and how many files of a folder could not be read."""
+    if args.thesis:
+        refuse(args, ["improve"], "--thesis, which compares first plans")
     if args.yard and Path(args.yard).is_dir():
         raise TuspError(f"{args.yard} is a folder; name the yard first, and then the scenarios")
     yard, _, _ = read_inputs(args.yard or thesis.YARD)
     algorithms = _algorithms(args.algorithms)
     limit, each, unreadable = _time_limit(args), args.instances or thesis.INSTANCES, 0
     if args.scenarios:
-        _refuse(args, ["instances", *TRAFFIC_OPTIONS], "scenarios that are read")
+        refuse(args, ["instances", *TRAFFIC_OPTIONS], "scenarios that are read")
         first, unreadable = read_instances(args.scenarios, yard, args.timing, args.units)
         second = first
     else:
@@ -130,20 +149,43 @@ def _parts(args: argparse.Namespace) -> tuple[list[_Part], int]:
         first = generated_instances(yard, traffic, units, each)
         more = each * thesis.LONG_INSTANCES_FACTOR if args.thesis else 0
         second = generated_instances(yard, traffic, units, more)
-    lines = algorithm_lines(yard, first, algorithms, args.seeds, limit)
-    parts = [_Part(f"Time limit {limit:g} s", Sweep(lines, args.give_up or args.thesis), all_plots)]
+    improve = args.improve or 0
+    lines = _runnable(algorithm_lines(yard, first, algorithms, args.seeds, limit, improve))
+    title = f"Time limit {limit:g} s" + f", and {improve:g} s to improve" * bool(improve)
+    parts = [_Part(title, Sweep(lines, args.give_up or args.thesis), all_plots)]
     if args.thesis:
         longer = limit * thesis.LONG_TIME_FACTOR
-        lines = algorithm_lines(yard, second, thesis.promising(algorithms), args.seeds, longer)
+        better = thesis.promising(algorithms)
+        lines, _ = without_obstacles(algorithm_lines(yard, second, better, args.seeds, longer))
         if lines:
             parts.append(_Part(f"Time limit {longer:g} s", Sweep(lines, give_up=True), long_plots))
         parts.append(_sidings(list(thesis.SIDING_SIZES), limit))
     return parts, unreadable
 
 
+def _runnable(lines: Lines) -> Lines:
+    """Leave out what an algorithm cannot take, and say so once for each set of scenarios."""
+    fit, unfit = without_obstacles(lines)
+    obstacles: dict[str, dict[str, str]] = {}  # by algorithm, and then by instance
+    for case, obstacle in unfit:
+        obstacles.setdefault(name_of(case.algorithm), {})[case.instance] = obstacle
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, by_instance in obstacles.items():
+        alike.setdefault(tuple(by_instance.items()), []).append(name)
+    for instances, names in alike.items():
+        instance, obstacle = instances[0]
+        tell(
+            f"Left out {', '.join(names)} on {counted(len(instances), 'scenario')} outside "
+            f"the algorithm's model: {instance} has {obstacle}."
+        )
+    if not fit:
+        raise TuspError("none of these algorithms can take these scenarios; auto and beam can")
+    return fit
+
+
 def _sidings_only(args: argparse.Namespace) -> tuple[list[_Part], int]:
-    unused = ["yard", "algorithms", "instances", "timing", *TRAFFIC_OPTIONS]
-    _refuse(args, unused, "--sidings, which has its own yards, trains and algorithms")
+    unused = ["yard", "algorithms", "instances", "timing", "improve", *TRAFFIC_OPTIONS]
+    refuse(args, unused, "--sidings, which has its own yards, trains and algorithms")
     return [_sidings(args.units or list(thesis.SIDING_SIZES), _time_limit(args))], 0
 
 
@@ -151,13 +193,6 @@ def _sidings(trains: list[int], limit: float) -> _Part:
     return _Part(
         f"Sidings, time limit {limit:g} s", thesis.sidings_sweep(trains, limit), siding_plots
     )
-
-
-def _refuse(args: argparse.Namespace, names: list[str], what: str) -> None:
-    for name in names:
-        if getattr(args, name) is not None:
-            option = "YARD" if name == "yard" else f"--{name.replace('_', '-')}"
-            raise TuspError(f"{option} does not apply to {what}")
 
 
 def _time_limit(args: argparse.Namespace) -> float:

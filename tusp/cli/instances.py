@@ -8,13 +8,15 @@ from pathlib import Path
 
 from tusp.cli.inputs import show_warnings
 from tusp.formats import read_scenario
+from tusp.formats.reading import included_files
 from tusp.model.errors import InputError, TuspError
 from tusp.model.scenario import Scenario, Timing
 from tusp.model.yard import Yard
 from tusp.report.terminal import tell
 from tusp.study.results import is_results_file
 
-SUFFIXES = (".scn", ".json", ".csv")
+SUFFIXES = (".scn", ".json", ".csv", ".xlsx")
+HIDDEN = (".", "~$")  # the second is the lock file of an open workbook
 
 
 def read_instances(
@@ -52,14 +54,22 @@ def _files(paths: Sequence[str]) -> list[str]:
     for path in paths:
         for file in _in_folder(path) if os.path.isdir(path) else [path]:
             found.setdefault(os.path.realpath(file), file)
-    return list(found.values())
+    # A timetable that a scenario takes its trains from is no scenario itself, unless it is named.
+    tables = {os.path.realpath(table) for file in found.values() for table in _tables_in(file)}
+    return [file for real, file in found.items() if file in paths or real not in tables]
+
+
+def _tables_in(file: str) -> list[str]:
+    try:
+        return included_files(file)
+    except InputError:
+        return []  # reading it will say why
 
 
 def _in_folder(folder: str) -> list[str]:
     try:
-        files = [
-            os.path.join(folder, name) for name in sorted(os.listdir(folder)) if name[0] != "."
-        ]
+        names = sorted(os.listdir(folder))
     except OSError as error:
         raise TuspError(f"{folder}: cannot be read: {error.strerror}") from None
+    files = [os.path.join(folder, name) for name in names if not name.startswith(HIDDEN)]
     return [file for file in files if file.lower().endswith(SUFFIXES) and not is_results_file(file)]

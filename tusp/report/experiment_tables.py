@@ -14,11 +14,7 @@ _COLUMNS: dict[str, Measure] = {
     "Moves": lambda record: record.moves,
     "Steps": lambda record: record.steps,
 }
-_OTHER_ENDINGS = {
-    "impossible": "proved impossible",
-    "unsupported": "outside the algorithm's model",
-    "error": "crashed",
-}
+_OTHER_ENDINGS = {"impossible": "proved impossible", "error": "crashed"}
 
 
 def show_measures(title: str, series: Series) -> None:

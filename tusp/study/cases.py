@@ -4,24 +4,28 @@ import hashlib
 import sys
 import traceback
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from types import ModuleType
 from typing import Any, Literal
 
 from tusp import __version__
+from tusp.cbs.scope import outside_model
 from tusp.cbs.variants import Variant
 from tusp.formats.files import read_text
 from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.result import Progress, Result
 from tusp.model.scenario import Scenario
+from tusp.model.visits import Visits
 from tusp.model.yard import Yard
 from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, name_of, require_algorithm, solve
+from tusp.study.identity import identity_text
 
 _STATS = (
     *("search_seconds", "proof_seconds", "nodes", "depth"),
     *("pathfinding_seconds", "constraint_seconds", "constraints_per_track"),
 )
+_COSTS = ("moves", "reversals", "steps", "held_seconds")
 
 
 @dataclass(frozen=True)
@@ -42,12 +46,25 @@ class Case:
     algorithm: str | OwnVariant = "auto"
     seed: int = 0
     time_limit: float = DEFAULT_TIME_LIMIT
+    improve: float = 0
+
+    @property
+    def label(self) -> str:
+        """What ran, as the results file and the tables name it."""
+        return name_of(self.algorithm) + f" --improve {self.improve:g}" * bool(self.improve)
+
+    def obstacle(self) -> str | None:
+        """Name what the algorithm cannot plan in this scenario, if that is known beforehand."""
+        if self.algorithm in ("auto", "beam", "exact"):
+            return None
+        return outside_model(self.yard, Visits(self.scenario).scenario)
 
     @cached_property
     def key(self) -> str:
         """Equal for the same work, so that a sweep can tell what it has done before."""
         inputs = replace(self.yard, warnings=()), replace(self.scenario, warnings=())
-        work = ascii((self.instance, inputs, self.algorithm, self.seed, float(self.time_limit)))
+        limits = float(self.time_limit), *([float(self.improve)] if self.improve else [])
+        work = identity_text((self.instance, inputs, self.algorithm, self.seed, *limits))
         # The letter keeps a spreadsheet from reading it as a number.
         return "k" + hashlib.sha256(work.encode()).hexdigest()[:16]
 
@@ -110,12 +127,15 @@ def run_case(case: Case, progress: Progress | None = None) -> Record:
             case.scenario,
             algorithm=case.algorithm if isinstance(case.algorithm, str) else _load(case.algorithm),
             time_limit=case.time_limit,
+            improve=case.improve,
             seed=case.seed,
             threads=1,
             progress=progress,
         )
     except UnsupportedError as error:
         return _record(case, status="unsupported", reason=str(error))
+    except MemoryError:
+        return _record(case, status="unknown", reason="It ran out of memory.")
     except Exception as error:
         return crashed(case, f"{type(error).__name__}: {error}")
     if result.interrupted:
@@ -131,7 +151,7 @@ def _measured(case: Case, result: Result) -> Record:
     if result.plan is None and "rejected" in result.stats:
         return crashed(case, result.stats["rejected"])
     figures = {name: result.stats[name] for name in _STATS if name in result.stats}
-    cost = {} if result.plan is None else asdict(result.plan.cost)
+    cost = {name: getattr(result.plan.cost, name) for name in _COSTS} if result.plan else {}
     return _record(case, status=result.status, reason=result.reason, **figures, **cost)
 
 
@@ -139,7 +159,7 @@ def _record(case: Case, **outcome: Any) -> Record:
     return Record(
         instance=case.instance,
         units=len(case.scenario.units),
-        algorithm=name_of(case.algorithm),
+        algorithm=case.label,
         seed=case.seed,
         time_limit=case.time_limit,
         timing=case.scenario.timing,

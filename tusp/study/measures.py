@@ -19,6 +19,12 @@ def by_size(records: Iterable[Record]) -> dict[int, list[Record]]:
     return dict(sorted(groups.items()))
 
 
+def within_scope(series: Series) -> Series:
+    """Leave out the runs that an algorithm refused, which are not failures to find a plan."""
+    kept = {name: [r for r in line if r.status != "unsupported"] for name, line in series.items()}
+    return {name: line for name, line in kept.items() if line}
+
+
 def solved(records: Iterable[Record]) -> list[Record]:
     return [record for record in records if record.status == "solved"]
 

@@ -65,8 +65,8 @@ class Results:
 
     def _write(self, data: bytes) -> None:
         try:
-            self.stream.write(data)
-            self.stream.flush()
+            while data:  # unbuffered, so that closing the file has nothing left to fail on
+                data = data[self.stream.write(data) :]
             os.fsync(self.stream.fileno())
         except OSError as error:
             raise refusal(f"cannot be written: {error.strerror}", self.path) from None
@@ -77,7 +77,11 @@ def open_results(path: str) -> Iterator[Results]:
     """Open a results file, or begin one, and keep other runs out of it meanwhile."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise refusal("results must go to an ordinary file, which a later run can resume", path)
-    with open(path, "a+b") as stream:
+    try:
+        stream = open(path, "a+b", buffering=0)  # noqa: SIM115
+    except OSError as error:
+        raise refusal(f"cannot be written: {error.strerror}", path) from None
+    with stream:
         if sys.platform != "win32":
             import fcntl
 

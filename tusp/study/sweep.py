@@ -12,11 +12,12 @@ from tusp.study.results import Results
 from tusp.study.runner import Workers
 
 Instances = dict[str, Scenario]
+Lines = Mapping[str, Sequence[Case]]
 
 
 @dataclass(frozen=True)
 class Sweep:
-    lines: Mapping[str, Sequence[Case]]  # what is compared: usually each algorithm's cases
+    lines: Lines  # what is compared: usually each algorithm's cases
     give_up: bool = False  # end a line after a size at which it only timed out
 
     @property
@@ -25,6 +26,19 @@ class Sweep:
 
     def recorded(self, results: Results) -> dict[str, list[Record]]:
         return {name: _recorded(cases, results) for name, cases in self.lines.items()}
+
+
+def without_obstacles(lines: Lines) -> tuple[dict[str, list[Case]], list[tuple[Case, str]]]:
+    """Set apart the cases whose algorithm cannot take the scenario, each with the reason."""
+    fit: dict[str, list[Case]] = {}
+    unfit = []
+    for name, cases in lines.items():
+        for case in cases:
+            if obstacle := case.obstacle():
+                unfit.append((case, obstacle))
+            else:
+                fit.setdefault(name, []).append(case)
+    return fit, unfit
 
 
 def generated_instances(yard: Yard, traffic: Traffic, sizes: Sequence[int], each: int) -> Instances:
@@ -42,10 +56,11 @@ def algorithm_lines(
     algorithms: Sequence[str | OwnVariant],
     seeds: int,
     time_limit: float,
+    improve: float = 0,
 ) -> dict[str, list[Case]]:
     return {
         name_of(algorithm): [
-            Case(name, yard, scenario, algorithm, seed, time_limit)
+            Case(name, yard, scenario, algorithm, seed, time_limit, improve)
             for name, scenario in instances.items()
             for seed in range(seeds)
         ]
