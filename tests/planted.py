@@ -4,6 +4,11 @@
 
 A feature that is off never occurs; one that is on is likely. With none, single units come and go
 by one gate and park on dead ends.
+
+    yard, scenario, plan = planted(7, "section", rules={"buffer", "crews"}, slack=0)
+
+`rules` adds depot rules and crews from `RULES` in the same way; by default there are none. `after`
+and `overlaps` bring tasks with them, and with `returns` several of the `units` share a name.
 """
 
 import random
@@ -11,6 +16,9 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import count, pairwise
 
+from tests import planted_rules
+from tests.planted_crews import with_crews
+from tests.planted_rules import RULES
 from tests.planted_traffic import Simulation, Train
 from tests.planted_yards import METRE, random_yard
 from tusp.model.clock import DAY, HOUR, MINUTE
@@ -50,7 +58,7 @@ TRAFFIC_FEATURES = frozenset(
         "surplus",
         "closures",
         "unwired",
-        "held",  # route timing only
+        "held",  # not under step timing
         "rounding",  # step timing only: other steps, and times between steps
     }
 )
@@ -66,21 +74,25 @@ FLEET = (
 )
 
 
-def planted(seed, timing="route", *, units=6, tracks=4, at_once=None, features=FEATURES, slack=0.5):
+def planted(
+    seed, timing="route", *, units=6, tracks=4, at_once=None, features=FEATURES, slack=0.5, rules=()
+):
     """Return a yard, a scenario and a valid plan.
 
     At most `at_once` of the `units` are on the yard together; `tracks` lanes lie side by side.
     With `slack` 0, trains follow each other as closely as the rules allow and tracks, opening hours
-    and closures fit the plan exactly. With 1, there is half an hour between movements.
+    and closures fit the plan exactly, and so do waits, bars, pins, shifts, walks and breaks.
+    With 1, there is half an hour between movements.
     """
-    unknown = set(features) - FEATURES
+    unknown = (set(features) - FEATURES) | (set(rules) - RULES)
     if unknown:
         raise ValueError(f"unknown features: {sorted(unknown)}")
     for attempt in range(200):
         rng = random.Random(f"{seed} {attempt}")
-        night = Night(rng, timing, units, tracks, at_once or units, frozenset(features), slack)
+        chosen = frozenset({*features, *rules})
+        night = Night(rng, timing, units, tracks, at_once or units, chosen, slack)
         if night.play():
-            return night.derive(f"planted-{seed}")
+            return night.with_fitted_rules(*night.derive(f"planted-{seed}"))
     raise RuntimeError("every attempt trapped a train")
 
 
@@ -94,12 +106,17 @@ class Night:
         if "unwired" in features:
             self.fleet[1:] = [replace(each, electric=True) for each in self.fleet[1:]]
         room = 110 * METRE
-        self.yard, layout = random_yard(rng, features, tracks, at_once * room, self.longest * room)
+        shapes = features | {"english"} if "slip" in features else features
+        yard, layout = random_yard(rng, shapes, tracks, at_once * room, self.longest * room)
+        self.yard = planted_rules.ruled_yard(rng, yard, layout.gates, features, timing)
         self.gates, self.across = layout.gates, layout.across
         step = rng.choice([30, 60, 120]) if self.has("rounding") and timing == "step" else MINUTE
-        self.rules = Scenario("", START, START, tuple(self.fleet), timing=timing, step=step)
+        empty = Scenario("", START, START, tuple(self.fleet), timing=timing, step=step)
+        self.rules = planted_rules.ruled_scenario(rng, empty, self.yard, features)
         self.type_of, self.tasks, self.past_tasks = {}, defaultdict(list), defaultdict(set)
-        self.sim = Simulation(rng, self.yard, self.rules, self.type_of)
+        self.sim = Simulation(rng, self.yard, self.rules, self.type_of, self.dawdle)
+        self.sim.open_lines = {g.part for g in self.gates if not self.yard.by_name[g.part].length}
+        self.own_ready = {}  # of the departures that do not go by the scenario's
         self.now = START
         self.stands, self.arrivals, self.departures = [], [], []
         self.places = {each.name: [START] * each.capacity for each in self.yard.facilities}
@@ -114,7 +131,7 @@ class Night:
         staying = rng.randint(1, max(1, self.at_once // 3)) if self.has("kept", "surplus") else 0
         if self.has("standing"):
             self.stand(rng.randint(1, max(1, self.at_once // 3)))
-        early_departures = rng.choice([0.0, 0.3, 1.0])
+        early_departures = 1.0 if self.has("returns") else rng.choice([0.0, 0.3, 1.0])
         extras = [(self.move_aside, "aside"), (self.split, "split"), (self.combine, "combine")]
         extras = [operation for operation, feature in extras if self.has(feature)]
         extras += [self.service] * (2 * bool(self.yard.facilities))
@@ -136,6 +153,12 @@ class Night:
     def pause(self):
         return self.rules.round_up(int(self.slack * ROOMY_GAP * self.rng.uniform(0.7, 1.3)))
 
+    def dawdle(self):
+        """Return how long a train stands where only a waiting limit may let it."""
+        if not self.has("wait") or self.rng.random() < 0.5:
+            return 0
+        return self.rules.round_up(self.rng.randint(1, 3 * MINUTE))
+
     def new_units(self, name):
         present = sum(len(train.units) for train in self.sim.trains())
         most = min(self.longest if self.has("coupled", "split") else 1, self.to_come)
@@ -151,7 +174,7 @@ class Night:
             units, track = self.new_units(f"S{number + 1}"), self.rng.choice(self.parking)
             wired = self.yard.by_name[track].wired
             if units and wired and self.sim.has_room(track, units):
-                train = Train(units, track, "a", START, START)
+                train = Train(units, track, "a", START, START, START)
                 self.sim.put(train, Port(track, "b"), START)
                 if self.rng.random() < 0.5:
                     train.units, train.facing = units[::-1], "b"
@@ -182,14 +205,16 @@ class Night:
             legs = legs or sim.find_legs(*inward, lambda port: port.part in self.parking)
             if not legs:
                 return False
-            journey = sim.journey(units, gate.part, legs)
+            journey = sim.journey(units, gate.part, legs, self.dawdle())
             start = max(time, sim.earliest(journey))
-            if self.has("held") and self.rules.timing == "route" and self.rng.random() < 0.4:
+            if self.has("held") and self.rules.timing != "step" and self.rng.random() < 0.4:
                 start = max(start, time + self.rng.randint(10, 200))
             else:
                 time = start
-        train = Train(units, gate.part, "a", start, time)
+        train = Train(units, gate.part, "a", start, time, start)
         sim.put(train, gate, time)
+        sim.directions[gate.part].add(train.facing)
+        sim.enterable[gate.part] = max(sim.enterable[gate.part], start)
         sim.actions.append(Action("arrive", time, start, units, gate.part, train=name))
         self.arrivals.append((name, time, units, gate))
         self.to_come -= len(units)
@@ -222,21 +247,28 @@ class Night:
             gate = self.rng.choice(self.gates)
             if train.track in self.across and self.rng.random() < 0.6:
                 self.send(train, lambda port, tip=self.across[train.track]: port.part == tip)
+            name = f"D{len(self.departures) + 1}"
+            ready = self.ready_for(name)
             goal = Port(gate.part, other_end(gate.end))
             if train.track == gate.part and gate.end in sim.outer_ends(train):
                 if train.facing != gate.end:
                     sim.reverse(train)
-                time = self.set_off(max(train.free, sim.changed[gate.part]))
+                time = self.set_off(max(train.free + ready, sim.changed[gate.part]))
             elif not sim.queues[gate.part] and self.send(train, goal.__eq__):
-                time = train.free
+                time = train.free + ready + self.dawdle()
             else:
                 continue
-            name = f"D{len(self.departures) + 1}"
+            sim.directions[gate.part].add(gate.end)
             sim.actions.append(Action("depart", time, time, train.units, gate.part, train=name))
             sim.take(train, time, time + sim.tick)
             self.departures.append((name, time, train.units, gate))
             return True
         return False
+
+    def ready_for(self, departure):
+        is_own = self.has("ready") and self.rng.random() < 0.2
+        self.own_ready[departure] = self.rng.choice([0, 200]) if is_own else None
+        return self.rules.round_up(self.own_ready[departure] if is_own else self.rules.ready)
 
     def move_aside(self):
         self.send(self.some_trains()[0], self.on_parking())
@@ -267,10 +299,18 @@ class Night:
 
     def service(self):
         rng, facility = self.rng, self.rng.choice(self.yard.facilities)
-        task, places = rng.choice(facility.tasks), self.places[facility.name]
+        task = rng.choice(facility.tasks)
         train = rng.choice(self.sim.trains())
+        self.serve(train, facility, task)
+        if self.has("after", "overlaps") and train.track in facility.tracks:
+            for other in rng.sample(facility.tasks, len(facility.tasks)):
+                self.serve(train, facility, other)
+
+    def serve(self, train, facility, task):
+        rng, places, orders = self.rng, self.places[facility.name], self.rules.task_orders
         # A unit that has been through a task would have had it done then.
-        fresh = [unit for unit in train.units if task not in self.past_tasks[unit]]
+        too_late = {task, *(order.task for order in orders if order.after == task)}
+        fresh = [unit for unit in train.units if too_late.isdisjoint(self.past_tasks[unit])]
         there = train.track in facility.tracks
         if not fresh or not (
             there or self.send(train, lambda port: port.part in facility.tracks, min(places))
@@ -282,9 +322,11 @@ class Night:
             seconds += self.tasks[unit][-1].seconds
         for unit in train.units:
             self.past_tasks[unit].add(task)
-        start, seconds = max(train.free, min(places)), self.rules.round_up(seconds)
+        is_later = any(order.task == task for order in orders)
+        start = max(train.free if is_later else self.sim.can_start(train, task), min(places))
+        seconds = self.rules.round_up(seconds)
         self.sim.do("service", start, seconds, train, task=task, facility=facility.name)
-        places[places.index(min(places))] = train.free
+        places[places.index(min(places))] = start + seconds
 
     def between_steps(self):
         return self.rng.randrange(self.sim.tick) if self.has("rounding") else 0
@@ -304,7 +346,9 @@ class Night:
                 for n, time, units, gate in sorted(self.arrivals, key=lambda each: each[1])
             ),
             departures=tuple(
-                Departure(n, time + self.between_steps(), self.wants(units), gate)
+                Departure(
+                    n, time + self.between_steps(), self.wants(units), gate, ready=self.own_ready[n]
+                )
                 for n, time, units, gate in sorted(self.departures, key=lambda each: each[1])
             ),
             keeps=self.keeps(),
@@ -316,6 +360,22 @@ class Night:
             facilities=tuple(self.with_hours(each, actions) for each in self.yard.facilities),
         )
         return yard, scenario, Plan(self.rules.timing, tuple(actions))
+
+    def with_fitted_rules(self, yard, scenario, plan):
+        rng, slack, stays = self.rng, self.slack, planted_rules.stays_in(scenario, plan)
+        if self.has("wait"):
+            yard = planted_rules.with_waits(rng, yard, stays, self.pause)
+        if self.has("towards"):
+            yard = planted_rules.with_one_way_tracks(rng, yard, self.sim.directions)
+        if self.has("bar"):
+            scenario = planted_rules.with_bars(rng, yard, scenario, plan, slack)
+        if self.has("pin"):
+            scenario = planted_rules.with_pins(rng, yard, scenario, stays, slack)
+        if self.has("crews"):
+            yard, scenario, plan = with_crews(rng, yard, scenario, plan, slack, self.pause)
+        if self.has("returns"):
+            scenario, plan = planted_rules.with_returns(rng, scenario, plan)
+        return yard, scenario, plan
 
     def units(self, names):
         return tuple(Unit(name, self.type_of[name], tuple(self.tasks[name])) for name in names)
@@ -351,9 +411,10 @@ class Night:
 
     def trimmed(self, part):
         peak = self.sim.peak[part.name]
-        if not peak:
+        if not (peak and part.length):
             return part
-        return replace(part, length=peak + int(min(self.slack, 1) * (part.length - peak)))
+        cut = replace(part, length=peak + int(min(self.slack, 1) * (part.length - peak)))
+        return planted_rules.as_slow_as(cut, self.yard.seconds_on(part.name), self.yard)
 
     def with_hours(self, facility, actions):
         services = [action for action in actions if action.facility == facility.name]

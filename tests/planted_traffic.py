@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from tusp.model.plan import Action
 from tusp.model.yard import Port, other_end
 
+IN_PLACE = ("reverse", "service")
+
 
 @dataclass(eq=False)
 class Train:
@@ -18,6 +20,8 @@ class Train:
     facing: str
     free: int
     since: int  # when it came onto its track
+    begun: int = 0  # when its last action there began
+    worked: int = 0  # when its actions are over, but for the services that overlap
 
 
 @dataclass
@@ -34,10 +38,13 @@ class Journey:
 
 
 class Simulation:
-    def __init__(self, rng, yard, rules, type_of):
+    def __init__(self, rng, yard, rules, type_of, dawdle=lambda: 0):
         self.rng, self.yard, self.rules, self.type_of = rng, yard, rules, type_of
         self.tick = rules.step if rules.timing == "step" else 1
+        self.dawdle = dawdle  # how long a train stands on its way
         self.actions = []
+        self.directions = defaultdict(set)  # the ends towards which trains ran on each part
+        self.open_lines = set()
         self.queues = defaultdict(list)  # each from its A end
         self.changed = defaultdict(int)  # when each part's queue last changed
         self.enterable = defaultdict(int)
@@ -48,13 +55,15 @@ class Simulation:
     def trains(self):
         return [train for queue in self.queues.values() for train in queue]
 
-    def length(self, units):
-        return sum(self.type_of[unit].length for unit in units)
+    def length(self, units, track):
+        gap = self.yard.gap if self.yard.by_name[track].park else 0
+        return sum(self.type_of[unit].length + gap for unit in units)
 
     def has_room(self, track, units):
         part = self.yard.by_name[track]
         free = part.park or not self.queues[track]
-        return free and self.load[track] + self.length(units) <= part.length
+        fits = self.load[track] + self.length(units, track) <= part.length
+        return free and (fits or track in self.open_lines)
 
     def outer_ends(self, train):
         queue = self.queues[train.track]
@@ -64,13 +73,13 @@ class Simulation:
         queue = self.queues[entered.part]
         queue.insert(0 if entered.end == "a" else len(queue), train)
         train.track, train.facing, train.since = entered.part, other_end(entered.end), time
-        self.load[train.track] += self.length(train.units)
+        self.load[train.track] += self.length(train.units, train.track)
         self.peak[train.track] = max(self.peak[train.track], self.load[train.track])
         self.changed[train.track] = time
 
     def take(self, train, time, enterable):
         self.queues[train.track].remove(train)
-        self.load[train.track] -= self.length(train.units)
+        self.load[train.track] -= self.length(train.units, train.track)
         self.used[train.track].append((train.since, time))
         self.changed[train.track] = time
         self.enterable[train.track] = max(self.enterable[train.track], enterable)
@@ -80,12 +89,21 @@ class Simulation:
     def reversal_seconds(self, units):
         return self.rules.reversal_seconds([self.type_of[unit] for unit in units])
 
+    def can_start(self, train, task=""):
+        """Return when a train can begin a reversal, or a service of this task."""
+        if not self.rules.overlapping:
+            return train.free
+        return train.begun if task in self.rules.overlapping else max(train.begun, train.worked)
+
     def do(self, kind, start, seconds, train, **fields):
-        train.free = start + seconds
-        self.actions.append(Action(kind, start, train.free, train.units, train.track, **fields))
+        end = start + seconds
+        train.free, train.begun = max(train.free, end), start if kind in IN_PLACE else end
+        if fields.get("task") not in self.rules.overlapping:
+            train.worked = end
+        self.actions.append(Action(kind, start, end, train.units, train.track, **fields))
 
     def reverse(self, train):
-        self.do("reverse", train.free, self.reversal_seconds(train.units), train)
+        self.do("reverse", self.can_start(train), self.reversal_seconds(train.units), train)
         train.units, train.facing = train.units[::-1], other_end(train.facing)
 
     def regroup(self, kind, old, parts):
@@ -113,7 +131,7 @@ class Simulation:
                 if (leaving, port) in seen or (electric and not part.wired):
                     continue
                 seen.add((leaving, port))
-                fits = part.is_track and self.has_room(part.name, units)
+                fits = self.has_room(part.name, units)
                 if fits:
                     yield (*way, port)
                 too_short = self.rules.timing == "step" and part.park and not fits
@@ -141,7 +159,7 @@ class Simulation:
         queue, ends = self.queues[train.track], self.outer_ends(train)
         place = queue.index(train)
         del queue[place]
-        self.load[train.track] -= self.length(train.units)
+        self.load[train.track] -= self.length(train.units, train.track)
         try:
             for end in sorted(ends, key=lambda each: each != train.facing):
                 if end == train.facing or self.yard.by_name[train.track].reverse:
@@ -151,13 +169,15 @@ class Simulation:
             return None
         finally:
             queue.insert(place, train)
-            self.load[train.track] += self.length(train.units)
+            self.load[train.track] += self.length(train.units, train.track)
 
-    def journey(self, units, track, legs):
-        journey = Journey()
+    def journey(self, units, track, legs, time=0):
+        journey = Journey(time=time)
         for index, leg in enumerate(legs):
             if index:
+                journey.time += self.dawdle()
                 journey.add("reverse", self.reversal_seconds(units), units, track=track)
+                journey.time += self.dawdle()
                 units = units[::-1]
             route = (track, *(port.part for port in leg))
             stepwise = self.rules.timing == "step"
@@ -175,33 +195,45 @@ class Simulation:
         """Yield each move's position, each port, and when that part is taken and given back."""
         for index, ports in journey.entered.items():
             move = journey.actions[index]
+            through = move.start + self.yard.seconds_on(move.route[0])
             for number, port in enumerate(ports, 1):
                 if self.rules.timing == "step":
                     time = move.start + number * self.tick
                     yield index, port, time, time + self.tick
+                elif self.rules.timing == "section":
+                    time, through = through, through + self.yard.seconds_on(port.part)
+                    yield index, port, time, through
                 else:
                     yield index, port, move.start, move.end
 
     def earliest(self, journey):
+        # Under section timing a train enters a part before the other changes of that second.
+        after = self.rules.timing == "section"
         return max(
-            max(self.enterable[port.part], self.changed[port.part]) - taken
+            max(self.enterable[port.part], self.changed[port.part] + after) - taken
             for _, port, taken, _ in self.entries(journey)
         )
 
     def travel(self, train, journey, start):
-        stepwise = self.rules.timing == "step"
+        stepwise, buffer = self.rules.timing == "step", self.rules.buffer_seconds
         previous = None
         for index, port, taken, released in self.entries(journey):
             if index != previous:
-                self.take(train, start + taken, start + taken)
-                train.units, previous = journey.actions[index].units, index
+                move = journey.actions[index]
+                train.facing = train.facing if previous is None else other_end(train.facing)
+                self.directions[train.track].add(train.facing)
+                left = start + (taken if stepwise else move.start)
+                self.take(train, left, start + taken + buffer)
+                train.units, previous = move.units, index
+            self.directions[port.part].add(other_end(port.end))
             self.used[port.part].append((start + taken, start + released))
-            self.enterable[port.part] = start + released
+            self.enterable[port.part] = start + released + buffer
             if port is journey.entered[index][-1]:
                 self.put(train, port, start + taken)
             elif stepwise and self.yard.by_name[port.part].park:
-                self.peak[port.part] = max(self.peak[port.part], self.length(train.units))
-        train.free = start + journey.time
+                length = self.length(train.units, port.part)
+                self.peak[port.part] = max(self.peak[port.part], length)
+        train.free = train.begun = start + journey.time
         self.actions += [
             replace(a, start=start + a.start, end=start + a.end) for a in journey.actions
         ]

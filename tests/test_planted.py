@@ -7,10 +7,12 @@ from itertools import combinations, pairwise
 
 import pytest
 
-from tests.planted import FEATURES, planted
+from tests.planted import FEATURES, RULES, planted
 from tusp.cbs.scope import outside_model
 from tusp.check.checker import check, trace
-from tusp.model.yard import ENDS
+from tusp.model.features import Feature, features_of
+from tusp.model.scenario import TIMINGS
+from tusp.model.yard import ENDS, Yard
 
 
 def features_in(yard, scenario, plan):
@@ -138,3 +140,87 @@ def test_without_slack_the_tracks_fit_exactly():
 def test_a_mistyped_feature_is_refused():
     with pytest.raises(ValueError, match="spilt"):
         planted(0, features={"spilt"})
+    with pytest.raises(ValueError, match="crew"):
+        planted(0, rules={"crew"})
+
+
+def random_mix(seed, timing):
+    rng = random.Random(seed)
+    share, units = rng.random(), rng.randint(1, 10)
+    return planted(
+        seed,
+        timing,
+        units=units,
+        tracks=rng.randint(1, 6),
+        at_once=rng.randint(1, units),
+        features={feature for feature in sorted(FEATURES) if rng.random() < share},
+        rules={rule for rule in sorted(RULES) if rng.random() < 0.6},
+        slack=rng.choice([0, 0, 0.1, 1]),
+    )
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_every_plan_planted_under_a_mix_of_rules_is_valid(timing):
+    found = set()
+    for seed in range(80):
+        yard, scenario, plan = random_mix(seed, timing)
+        assert check(yard, scenario, plan).fault is None, seed
+        found.update(features_of(yard, scenario))
+    absent = {Feature.ROUTE_TIMING, Feature.SECTION_TIMING}
+    assert found >= set(Feature) - absent - (
+        {Feature.SPEED, Feature.BUFFER} if timing == "step" else set()
+    )
+
+
+def each_part(yard, **changes):
+    parts = [replace(p, **{key: change(p) for key, change in changes.items()}) for p in yard.parts]
+    return replace(yard, parts=tuple(parts))
+
+
+def tightened(rule, yard, scenario):
+    """Return a rule's fault, and the night with that rule a little stricter or turned round."""
+    turned = {"a": "b", "b": "a"}
+    orders = tuple(replace(o, task=o.after, after=o.task) for o in scenario.task_orders)
+    bars = tuple(replace(bar, types=("S", "M", "L")) for bar in scenario.bars)
+    pins = tuple(replace(pin, time=pin.time - 1) for pin in scenario.pins)
+    gates = scenario.gate_tracks
+    fault, changed = {
+        "speed": ("duration", replace(each_part(yard, speed=lambda p: None), speed=None)),
+        "gap": ("length", replace(yard, gap=yard.gap + 1)),
+        "towards": ("one-way", each_part(yard, towards=lambda p: turned.get(p.towards))),
+        "wait": ("wait", each_part(yard, wait=lambda p: p.wait and p.wait - 1)),
+        "slip": ("route", each_part(yard, a=lambda p: p.a[::-1] if p.kind == "slip" else p.a)),
+        "open_line": ("length", each_part(yard, length=lambda p: p.length or int(p.name in gates))),
+        "crews": ("crew", replace(yard, walk=yard.walk + 1)),
+        "buffer": ("buffer", replace(scenario, buffer=scenario.buffer_seconds + 1)),
+        "ready": ("ready", replace(scenario, ready=scenario.ready + 1)),
+        "after": ("task order", replace(scenario, task_orders=orders)),
+        "overlaps": ("train", replace(scenario, overlapping=())),
+        "bar": ("bar", replace(scenario, bars=bars)),
+        "pin": ("pin", replace(scenario, pins=pins)),
+    }[rule]
+    return (fault, changed, scenario) if isinstance(changed, Yard) else (fault, yard, changed)
+
+
+@pytest.mark.parametrize("rule", sorted(RULES - {"returns"}))
+def test_without_slack_each_rule_binds(rule):
+    binds = 0
+    for seed in range(12):
+        yard, scenario, plan = planted(seed, "section", rules={rule}, slack=0)
+        expected, *night = tightened(rule, yard, scenario)
+        fault = check(*night, plan).fault
+        binds += fault is not None and fault.rule == expected
+    assert binds >= 2
+
+
+def test_units_return_and_trains_follow_one_another():
+    cases = [planted(seed, "section", rules={"returns"}, slack=0) for seed in range(12)]
+    assert sum(len(scenario.units) < 6 for _, scenario, _ in cases) >= 4
+    following = 0
+    for *_, plan in cases:
+        moves = [action for action in plan.actions if action.route]
+        following += any(
+            one.end > other.start and set(one.route[1:]) & set(other.route[1:])
+            for one, other in combinations(moves, 2)
+        )
+    assert following >= 4

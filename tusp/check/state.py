@@ -145,10 +145,17 @@ class State:
     # Rules
 
     def require_duration(self, action: Action, seconds: int, train: Train) -> None:
-        if action.end - action.start != seconds:
+        given = action.end - action.start
+        if action.kind == "reverse" and given < seconds:
+            what = (
+                f"the plan leaves {train} {f'only {duration(given)}' if given else 'no time'} "
+                f"to reverse on {train.part}; it takes {duration(seconds)}"
+            )
+            raise self.broken("duration", what, train.units, train.part)
+        if given != seconds:
             what = (
                 f"{train} needs {duration(seconds)} to {_VERBS[action.kind]} on {train.part}, "
-                f"but the plan gives it {duration(action.end - action.start)}"
+                f"but the plan gives it {duration(given)}"
             )
             raise self.broken("duration", what, train.units, train.part)
 
