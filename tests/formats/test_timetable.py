@@ -48,6 +48,25 @@ def saved(delimiter=",", change=list, **options):
         TABLE_TEXT.replace("22:05", "10:05:00 PM").replace("05:40", "5:40 am"),
         TABLE_TEXT.replace("22:05", "22.05").replace("05:40", "29:40:00"),
         TABLE_TEXT.replace("10min, wash", "10min,\nwash"),
+        TABLE_TEXT.replace("10min, wash", "10 minutes\nwash"),
+        TABLE_TEXT.replace("10min, wash", "10 mins; wash"),
+        TABLE_TEXT.replace("arrive", "Arr.").replace("depart", "D"),
+        TABLE_TEXT.replace("2401", "2401.0").replace(",52,", ",52.0,"),
+        TABLE_TEXT.replace(",,,,", ",-,-,n/a,").replace("2401 +", "2401 + -"),
+        TABLE_TEXT.replace("SLT-4,2401,", ",2401,"),
+        TABLE_TEXT.replace("SLT-4,2401,", "2401,,"),
+        TABLE_TEXT.replace("needs", "Task").replace(",as,", ",Unit no.,") + "Total,,6,8",
+        TABLE_TEXT.replace("train,units", '"Train\nnumber",Class'),
+        *(
+            TABLE_TEXT.replace("event,time,train,units,as,needs,track", titles)
+            .replace("arrive", arrive)
+            .replace("depart", depart)
+            for titles, arrive, depart in [
+                ("Soort,Tijd,Treinnr.,Materieel,Treinstel,Taken,Spoor", "Aankomst", "Vertrek"),
+                ("An/Ab,Uhrzeit,Zug-Nr.,Baureihe,Fahrzeug,Aufgaben,Gleis", "Ankunft", "ab"),
+                ("Sens,Heure,N° du train,Matériel,Rame,Tâches,Voie", "Arrivée", "DÉPART"),
+            ]
+        ),
     ],
 )
 def test_a_table_reads_as_the_same_scenario_in_text(text):
@@ -76,7 +95,14 @@ def test_one_list_of_tasks_is_for_every_unit():
         (",1:00,A,T", ",", "no event"),
         ("arrive,,A,T", ",A", "a value under 'time'"),
         ("arrive,0.92,A,T", "0.92", "not a time"),
-        ("arrive,01/02/2024 22:05,A,T", "01/02", "without a date"),
+        ("arrive,31/02/2024 22:05,A,T", "31/02", "no date '31/02/2024'"),
+        ("arrive,2024-02-01,A,T", "2024", "needs a time"),
+        ("arrive,22.3,A,T", "22.3", "more than one time"),
+        ("arrive,2275,A,T", "2275", "up to 59"),
+        ("arrive,#REF!,A,T", "#REF!", "formula in this cell has no value"),
+        ("#N/A,1:00,A,T", "#N/A", "formula in this cell has no value"),
+        ("przyjazd,1:00,A,T", "przy", 'event "przyjazd" as arrive'),
+        ("tpye U: 1m", "tpye", "unknown event"),
         ("arrive,1:00,A,U", "U", "no unit type 'U'"),
         ("arrive,1:00,A,T,wash,54.b", "wash", "10min or 90s, but the cell ends"),
         ("arrive,1:00,A,T,wash 1min + +", "wash", "this cell is for 3"),

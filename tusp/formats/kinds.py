@@ -1,62 +1,37 @@
 """Telling from its content what a text file holds."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
 from itertools import islice
-from typing import Literal, NamedTuple
+from typing import Literal
 
 Kind = Literal["yard", "scenario", "plan"]
 
-# The columns of a timetable, each with the other titles that it may have.
-COLUMNS = {
-    "event": ("kind", "action"),
-    "time": (),
-    "train": ("name",),
-    "units": ("type", "types", "composition"),
-    "as": ("unit", "numbers"),
-    "needs": ("tasks",),
-    "track": ("on",),
-    "gate": ("via",),
-    "ready": (),
-    "facing": (),
-    "place": (),
+LINES_SAMPLED = 100
+KEYWORDS: dict[Kind, tuple[str, ...]] = {
+    "yard": (
+        *("yard", "pace", "speed", "gap", "walk", "track", "bumper", "switch", "english", "slip"),
+        *("crossing", "ladder", "link", "facility", "ids"),
+    ),
+    "scenario": (
+        *("scenario", "timing", "start", "end", "gate", "type", "stand", "arrive", "depart"),
+        *("keep", "close", "buffer", "ready", "task", "bar", "pin", "crew"),
+        *("trains", "column", "event", "dates"),
+    ),
 }
-_COLUMN_OF = {title: column for column, others in COLUMNS.items() for title in (column, *others)}
-_KEYWORDS: dict[Kind, str] = {
-    "yard": "yard pace speed gap walk track bumper switch english slip crossing ladder link "
-    "facility ids",
-    "scenario": "scenario timing start end gate type stand arrive depart keep close trains "
-    "buffer ready task bar pin crew",
-}
-_KIND_OF = {word: kind for kind, words in _KEYWORDS.items() for word in words.split()}
+_KIND_OF = {word: kind for kind, words in KEYWORDS.items() for word in words}
 _FIRST_WORD = re.compile(r"^[^\S\n]*+(\w+)", re.MULTILINE)
 _COMMENT_OR_STATEMENT = re.compile(rf"\s*+(?:#|(?:{'|'.join(_KIND_OF)})\s[^:(]*+:)", re.IGNORECASE)
-LINES_SAMPLED = 100
+_MAP = re.compile(r'\s*(?:<\?xml[^>]*>\s*)?<osm\b|\s*\{[^\[]*"elements"\s*:\s*\[')
 
 
-class Header(NamedTuple):
-    line: int  # from 1
-    delimiter: str
-    titles: list[str]
-    columns: list[str]  # a key of COLUMNS for each title, or ""
+def is_comment_or_statement(line: str) -> bool:
+    return bool(_COMMENT_OR_STATEMENT.match(line))
 
 
-def find_header(lines: Sequence[str]) -> Header | None:
-    """Find the first row with three or more of a timetable's column titles."""
-    for number, line in enumerate(lines[:LINES_SAMPLED], 1):
-        if _COMMENT_OR_STATEMENT.match(line):
-            continue
-        for delimiter in ",;\t|":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
-            titles = [cell.strip() for cell in cells]
-            columns = [
-                _COLUMN_OF.get(title.partition("(")[0].strip().lower(), "") for title in titles
-            ]
-            if len(set(columns) - {""}) >= 3:
-                return Header(number, delimiter, titles, columns)
-    return None
+def is_map(text: str) -> bool:
+    """Whether this is OpenStreetMap's XML or Overpass's JSON."""
+    return bool(_MAP.match(text))
 
 
 def kind_of_statements(text: str) -> Kind | None:

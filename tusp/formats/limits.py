@@ -12,6 +12,7 @@ FILE_BYTES = 100_000_000
 LINES = 200_000  # of a .yard, .scn or CSV file
 LINE_CHARACTERS = 200_000
 TEXT_CHARACTERS = 10_000_000
+CELLS = 2_000_000  # of one sheet of a workbook, empty ones included
 NESTING = 32  # of JSON
 NAME_CHARACTERS = 200
 PARTS = 20_000

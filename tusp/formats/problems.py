@@ -9,7 +9,7 @@ from tusp.model.errors import InputError, Problem
 
 _WIDEST_SOURCE = 200
 _MOST_CHOICES = 8
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:

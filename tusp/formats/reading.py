@@ -11,10 +11,11 @@ from typing import Any, Literal
 from tusp.formats import limits, robust_rail
 from tusp.formats.files import PathLike, locate, read_text, tidy
 from tusp.formats.json_source import JsonSource, load_json
-from tusp.formats.kinds import LINES_SAMPLED, Kind, find_header, kind_of_statements
+from tusp.formats.kinds import Kind, is_map, kind_of_statements
 from tusp.formats.plan_file import is_plan_document, read_plan_document
 from tusp.formats.problems import refusal
-from tusp.formats.spreadsheet import PLAN_COLUMNS
+from tusp.formats.table.source import Table, header_of, is_plan_table, read_table
+from tusp.formats.table.workbook import is_workbook
 from tusp.model.plan import Plan
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
@@ -22,6 +23,7 @@ from tusp.model.yard import Yard
 Format = Literal["text", "csv", "tusp-plan", "robust-rail"]
 
 _PARTS = "track|switch|english|slip|crossing|bumper"
+_A_MAP = "this is a map; make a yard of it with `tusp convert MAP DEPOT.yard`"
 _SUFFIXES: dict[str, Kind] = {".yard": "yard", ".scn": "scenario"}
 _ROBUST_RAIL: dict[str | None, Kind] = {"location": "yard", "scenario": "scenario", "plan": "plan"}
 
@@ -47,6 +49,7 @@ class Input:
     format: Format
     kind: Kind | None  # None if nothing in it tells
     document: Any = None
+    sheet: str = ""  # of a workbook with several, the one whose cells `text` has as CSV
 
     @_collector_paused()
     def yard(self) -> Yard:
@@ -70,8 +73,10 @@ class Input:
         else:
             from tusp.formats.language.read_scenario import scenario_from_table, scenario_from_text
 
-            read = scenario_from_table if self.format == "csv" else scenario_from_text
-            scenario = read(self.text, yard, self.file)
+            if self.format == "csv":
+                scenario = scenario_from_table(Table(self.text, self.sheet), yard, self.file)
+            else:
+                scenario = scenario_from_text(self.text, yard, self.file)
         return limits.check_scenario(scenario, self.file)
 
     @_collector_paused()
@@ -101,23 +106,29 @@ class Input:
             message = f"this is a {self.kind}, not a {kind}; the order is yard, scenario, plan"
             raise refusal(message, self.file)
         if self.format == "csv" and kind == "yard":
-            raise refusal("a yard cannot be read from CSV; write it as a .yard file", self.file)
+            raise refusal("a yard cannot be read from a table; write it as a .yard file", self.file)
 
 
 def open_input(path: PathLike) -> Input:
     """Read a file, or the bundled example of that name, and tell what it is."""
-    file = str(path)
-    return identify(read_text(locate(path)), file)
+    file, found = str(path), locate(path)
+    if file.lower().endswith(".pbf") and found.is_file():
+        raise refusal(_A_MAP, file)
+    if not is_workbook(found):
+        return identify(read_text(found), file)
+    text, sheet = read_table(found)
+    kind: Kind = "plan" if is_plan_table(header_of(text)) else "scenario"
+    return Input(file, text, "csv", kind, sheet=sheet)
 
 
 def identify(text: str, file: str) -> Input:
     suffix, first = PurePath(file).suffix.lower(), text.lstrip()[:1]
     if not first:
         raise refusal("the file is empty", file)
-    header = None if first == "{" else find_header(text[:1_000_000].split("\n", LINES_SAMPLED))
-    if header:
-        is_plan_table = tuple(header.titles[: len(PLAN_COLUMNS)]) == PLAN_COLUMNS
-        return Input(file, text, "csv", "plan" if is_plan_table else "scenario")
+    if is_map(text):
+        raise refusal(_A_MAP, file)
+    if header := None if first == "{" else header_of(text):
+        return Input(file, text, "csv", "plan" if is_plan_table(header) else "scenario")
     if first in "{[":
         return _json(text, file)
     if suffix in (".csv", ".tsv"):
@@ -145,7 +156,7 @@ def _json(text: str, file: str) -> Input:
 
 def included_files(path: PathLike) -> list[str]:
     """Return the other files that reading this one would read."""
-    if PurePath(path).suffix.lower() == ".json":
+    if PurePath(path).suffix.lower() in (".json", ".xlsx", ".pbf", ".osm"):
         return []
     source = open_input(path)
     if (source.format, source.kind) != ("text", "scenario"):
@@ -161,7 +172,7 @@ def read_yard(path: PathLike) -> Yard:
 
 
 def read_scenario(path: PathLike, yard: Yard) -> Scenario:
-    """Read a `.scn` file, a CSV timetable or a Robust-Rail scenario. Raises InputError."""
+    """Read a `.scn` file, a CSV or .xlsx timetable or a Robust-Rail scenario. Raises InputError."""
     return open_input(path).scenario(yard)
 
 

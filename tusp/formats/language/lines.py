@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lark import Token
 
@@ -12,25 +13,36 @@ from tusp.model.errors import InputError, Problem
 _BLANK = " \t\u200b\u2060\ufeff"
 
 
+class Origin(NamedTuple):
+    """The cell that a piece of a statement comes from."""
+
+    start: int  # of the piece, in the statement
+    number: int  # of the row
+    row: str
+    offset: int  # of the cell, in the row
+
+
 @dataclass(frozen=True)
 class Line:
     file: str
     number: int
     text: str
-    # For a statement made from a spreadsheet row: the row, and where each cell's words begin
-    # in the statement and in the row.
-    row: str = ""
-    cells: tuple[tuple[int, int], ...] = ()
+    # The rest is for a statement that is made from a table's cells.
+    origins: tuple[Origin, ...] = ()
     gate_is_track: bool = False  # its `via` is from a column that could mean where to park
+    day: int | None = None  # the ordinal of the date that goes with its time
 
     def problem(self, message: str, at: Token | int | None = None) -> Problem:
         """Place a message at a word or offset of this line, or else at its first word."""
         offset = at.start_pos if isinstance(at, Token) else at
         if offset is None:
             offset = len(self.text) - len(self.text.lstrip())
-        if self.row:
-            offset = max((cell for cell in self.cells if cell[0] <= offset), default=(0, 0))[1]
-        return problem(message, self.file, self.number, offset + 1, self.row or self.text)
+        if self.origins:
+            cell = max(
+                (each for each in self.origins if each.start <= offset), default=self.origins[0]
+            )
+            return problem(message, self.file, cell.number, cell.offset + 1, cell.row)
+        return problem(message, self.file, self.number, offset + 1, self.text)
 
     def error(self, message: str, at: Token | int | None = None) -> InputError:
         return InputError([self.problem(message, at)])

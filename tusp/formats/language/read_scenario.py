@@ -11,7 +11,6 @@ from typing import Any
 from lark import Token
 
 from tusp.formats import limits
-from tusp.formats.files import locate, read_text
 from tusp.formats.language import values
 from tusp.formats.language.crews import Crews
 from tusp.formats.language.fleet import Fleet
@@ -20,10 +19,10 @@ from tusp.formats.language.lines import Line, lines_of
 from tusp.formats.language.parsing import Declarations, Node, Report, read_statements, track_named
 from tusp.formats.language.rules import Rules
 from tusp.formats.language.step_timing import unused_under_steps
+from tusp.formats.language.tables import Tables, table_path
 from tusp.formats.language.timeline import Timeline, Written, written
-from tusp.formats.language.timetable import lines_of_table
+from tusp.formats.table.source import Table
 from tusp.model.clock import HOUR
-from tusp.model.errors import InputError
 from tusp.model.scenario import Arrival, Closure, Departure, Keep, Scenario, Stand
 from tusp.model.yard import Yard
 
@@ -36,22 +35,18 @@ def scenario_from_text(text: str, yard: Yard, file: str) -> Scenario:
     return _ScenarioReader(yard, file).read(lines_of(text, file))
 
 
-def scenario_from_table(text: str, yard: Yard, file: str) -> Scenario:
+def scenario_from_table(table: Table, yard: Yard, file: str) -> Scenario:
     reader = _ScenarioReader(yard, file)
-    return reader.read(lines_of_table(text, file, reader.report))
+    return reader.read(reader.tables.lines(table, file))
 
 
 def tables_in(text: str, file: str) -> list[str]:
     """Return the paths that the `trains` lines of a scenario name."""
     paths: list[str] = []
     lines = (line for line in lines_of(text, file) if line.text.split()[0].lower() == "trains")
-    handlers = {"trains": lambda line, word: paths.append(_table_path(line, word))}
+    handlers = {"trains": lambda line, word, _: paths.append(table_path(line, word))}
     read_statements(lines, "scenario", handlers, Report())
     return paths
-
-
-def _table_path(line: Line, word: Token) -> str:
-    return str(locate(line.file).parent / values.name_of(line, word).replace("\\", "/"))
 
 
 class _ScenarioReader:
@@ -71,20 +66,23 @@ class _ScenarioReader:
         self.departures: list[Departure] = []
         self.keeps: list[Keep] = []
         self.closures: list[Closure] = []
-        self.tables: list[tuple[Line, Token]] = []
+        self.tables = Tables(self.fleet.types, self.report, self.declared)
         self.handlers: dict[str, Callable[..., object]] = {
             "type": self.fleet.declare_type,
             **{kind: partial(self._postpone, kind) for kind in chain(*_LATER, _RULES, ["crew"])},
             **{kind: partial(self._bound, kind) for kind in ("begin", "end")},
-            **{kind: getattr(self, f"_{kind}") for kind in ("title", "timing", "trains")},
+            **{kind: getattr(self, f"_{kind}") for kind in ("title", "timing")},
+            **{kind: getattr(self.tables, kind) for kind in ("trains", "column", "event", "dates")},
             "gate": self.gates.declare,
         }
 
     def read(self, lines: Iterable[Line]) -> Scenario:
-        read_statements(lines, "scenario", self.handlers, self.report)
-        for line, word in self.tables:
-            self._include(line, word)
+        for source in (lines, self.tables.included_lines()):
+            read_statements(source, "scenario", self.handlers, self.report)
         self.timeline = Timeline(self.bounds.get("begin"), self.bounds.get("end"), self.report)
+        self.timeline.take_dates(
+            (line, pieces[0]) for kind, line, pieces in self.waiting if kind in ("arrive", "depart")
+        )
         for kinds in _LATER:
             self._take_up({kind: getattr(self, f"_{kind}") for kind in kinds})
         self.fleet.check_returns()
@@ -144,21 +142,6 @@ class _ScenarioReader:
     def _bound(self, kind: str, line: Line, word: Token) -> None:
         self.declared.once(line, "the start" if kind == "begin" else "the end")
         self.bounds[kind] = written(line, word)
-
-    def _trains(self, line: Line, word: Token) -> None:
-        if line.row:
-            raise line.error("a table cannot take in another table")
-        self.declared.add(line, word, "table")
-        self.tables.append((line, word))
-
-    def _include(self, line: Line, word: Token) -> None:
-        path = _table_path(line, word)
-        try:
-            text = read_text(path)
-        except InputError as error:
-            raise line.error(str(error), word) from None
-        rows = lines_of_table(text, path, self.report)
-        read_statements(rows, "scenario", self.handlers, self.report)
 
     def _stand(self, line: Line, word: Token, units: Node, track: Token, end: Token | None) -> None:
         name = self.declared.add(line, word, "standing train")

@@ -28,7 +28,7 @@ _KEYWORD = re.compile(r"\(\?i:([a-z\\-]+)\)")
 _PIECE = re.compile(r"[^\s#]+")
 _WORD = re.compile(r"[-+]?\d[\d.,:]*\d[\w-]*|[\w-]+|\S")
 _NUMBER = re.compile(r"(-?)(\d+(?:[.,]\d+)*)\s*([^\W\d]*)")
-_BETWEEN_CELLS = ("+", "as", "needs", "via", "on", "facing", "place")  # not in the row itself
+_BETWEEN_CELLS = ("+", "as", "needs", "via", "on", "facing", "place", "ready")  # not in a row
 _CREW_WITHOUT_SKILL = re.compile(
     r"\s*crew\s[^:]+:\s*\d+(?:\s*(?:#|$)|\s+(?:\d+[:.]\d\d|break\s+\d))", re.IGNORECASE
 )
@@ -62,6 +62,9 @@ _EXAMPLES = {
     "depart": "depart 05:40 D1: SLT-6 + SLT-4",
     "keep": "keep K1: SLT-4 on 53",
     "close": "close 53 01:00-03:00",
+    "column": 'column "Godzina" as time',
+    "event": 'event "Przyjazd" as arrive',
+    "dates": "dates day-first",
     "buffer": "buffer 45s",
     "ready": "ready 3min",
     "task": "task wash after clean, or: task charge overlaps",
@@ -88,9 +91,9 @@ def explain(parser: Lark, line: Line) -> Problem:
         offset, rest, word, expected = walk.start(1), walk[1], walk[1], {"DURATION"}
     if cause := _known_slip(rest, word, expected):
         return line.problem(cause, offset)
-    if word in _BETWEEN_CELLS and offset in dict(line.cells):
+    if word in _BETWEEN_CELLS and any(each.start == offset for each in line.origins):
         word = ""
-    place = "cell" if line.row else "line"
+    place = "cell" if line.origins else "line"
     choices = [_VALUES[name] for name in _VALUES if name in expected]
     choices += [_MARKS[name] for name in _MARKS if name in expected and name != "DOT"]
     choices += map(shown, keywords)
@@ -99,10 +102,10 @@ def explain(parser: Lark, line: Line) -> Problem:
     hint = did_you_mean(word, keywords) if len(word) > 1 else ""
     if not hint and last == "NAME" and word:
         hint = _quoting_hint(rest, expected)
-    if not hint and not line.row and (first := re.search(r"\w+", text)):
+    if not hint and not line.origins and (first := re.search(r"\w+", text)):
         hint = f"; such a line reads: {_EXAMPLES.get(first[0].lower(), '')}"
     message = f"expected {one_of(choices)}, but {found}{hint}"
-    return line.problem(message, offset if word or not line.row else offset - 1)
+    return line.problem(message, offset if word or not line.origins else offset - 1)
 
 
 def _quoting_hint(rest: str, expected: set[str]) -> str:

@@ -1,16 +1,20 @@
 """Which day each time of a scenario belongs to."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
 from lark import Token
 
+from tusp.formats import limits
 from tusp.formats.language import values
 from tusp.formats.language.lines import Line
 from tusp.formats.language.parsing import Report
 from tusp.model.clock import DAY, HOUR, clock
+from tusp.model.errors import InputError
 from tusp.model.scenario import Scenario
 
 AFTER_LAST_EVENT = 12 * HOUR  # where a scenario without an `end` line ends
@@ -48,6 +52,8 @@ class Timeline:
         self._end = end.moment.not_before(self.start + 1) if end else None
         self._events: dict[int, Written] = {}
         self._ends_too_soon = False
+        self._first_day: int | None = None  # the ordinal of its date, if the trains have dates
+        self._spans_days = False
         if end and self._end is not None and self._end < self.start:
             report.add(
                 end.line.problem(f"the end is before the start, {clock(self.start)}", end.word)
@@ -64,13 +70,50 @@ class Timeline:
         """Whether the start and the end are beyond doubt, which a faulty line may leave them in."""
         return not self._report.errors
 
+    def take_dates(self, times: Iterable[tuple[Line, Token]]) -> None:
+        """Take the first day from the dates that a table gives its trains."""
+        dated = []
+        for line, word in times:
+            if line.day:
+                with suppress(InputError):  # it is reported when the train is read
+                    dated.append((line.day * DAY + values.moment_of(line, word).seconds, line))
+        if not dated:
+            return
+        (first, line), last = min(dated, key=lambda each: each[0]), max(t for t, _ in dated)
+        if len({each.day for _, each in dated}) > 1:
+            just_before = 0 < self.start - first % DAY <= _JUST_BEFORE_START
+            self._first_day = first // DAY if just_before else (first - self.start) // DAY
+            self._spans_days = last - first > DAY
+        elif first % DAY < self.start <= last % DAY:
+            message = (
+                "all trains have one date, so it is taken for that of the night: times before the "
+                f"start, {clock(self.start)}, are read as the next day"
+            )
+            self._report.warn(line.problem(message))
+
+    def _dated(self, event: Written) -> Written:
+        line, word, moment = event
+        if self._first_day is None or (line.day is None and not self._spans_days):
+            return event
+        if line.day is None:
+            if line.origins and moment.is_time_of_day:
+                raise line.error("this time needs a date, as the other trains have", word)
+            return event
+        seconds = (line.day - self._first_day) * DAY + moment.seconds
+        if seconds > limits.HORIZON:
+            first = date.fromordinal(max(self._first_day, 1))
+            raise line.error(f"this date {limits.PAST_HORIZON} from the first, {first}", word)
+        return Written(line, word, values.Moment(seconds, on_clock=False))
+
     def event(self, line: Line, word: Token) -> int:
         """Return the time of an arrival or departure."""
-        event = written(line, word)
+        event = self._dated(written(line, word))
         time = event.moment.not_before(self.start)
         if time < self.start:
             message = f"this is {clock(time)}, before the scenario starts at {clock(self.start)}"
-            raise line.error(f"{message}; a duration counts from midnight", word)
+            raise line.error(
+                message + "; a duration counts from midnight" * word[-1].isalpha(), word
+            )
         if self._end is not None and time > self._end and not self._unsure:
             self._after_the_end(event, time, self._end)
         self._events.setdefault(time, event)

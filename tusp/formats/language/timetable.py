@@ -1,200 +1,204 @@
 """A spreadsheet's rows as statements of the scenario language."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+from datetime import date
 
-from tusp.formats.kinds import COLUMNS, Header, find_header
-from tusp.formats.language import spelling
+from tusp.formats.kinds import KEYWORDS
 from tusp.formats.language.lines import Line, split_lines
 from tusp.formats.language.parsing import Report
+from tusp.formats.language.table_rows import Cell, Row, is_spreadsheet_error, rows_of, statement_of
+from tusp.formats.language.table_times import TableTimes
+from tusp.formats.language.table_trains import Train
 from tusp.formats.problems import did_you_mean, refusal, shown
-from tusp.formats.spreadsheet import plain_cell
+from tusp.formats.table import words
+from tusp.formats.table.header import Header, Vocabulary, find_header, key_of, likeliest_header
 from tusp.model.errors import InputError
+from tusp.model.wording import listed
 
-_EVENTS = {
-    **dict.fromkeys(("arrive", "arrival", "arrives", "in"), "arrive"),
-    **dict.fromkeys(("depart", "departure", "departs", "out"), "depart"),
-    **dict.fromkeys(("stand", "standing"), "stand"),
-    "keep": "keep",
-}
-_STATEMENTS = (
-    *("scenario", "timing", "start", "end", "gate", "type", "close", "trains"),
-    *("buffer", "ready", "task", "bar", "pin", "crew"),
-)
+_STATEMENTS = tuple(word for word in KEYWORDS["scenario"] if word not in words.EVENTS)
+# Above the header, a title may begin with a keyword too, so a statement has to show more.
 _SETTING = re.compile(
     r'scenario\s+["“„]|timing\s+(step|route|section)|(start|end)\s+\d|gate\s.*\.[ab]\s*$'
-    r"|type\s[^:]*:\s*\d|close\s.*\d[:.]\d\d",
+    r"|type\s[^:]*:\s*\d|close\s.*\d[:.]\d\d|(buffer|ready)\s+[\d.,]+\s*(s|min|h)\b"
+    r"|task\s.*\s(after\s+\S+|overlaps)\s*$|bar\s.*\sfrom\s|pin\s.*\son\s.*\sat\s+\d"
+    r"|crew\s[^:]+:\s*\d+\s+\S|dates\s+(day|month)-first",
     re.IGNORECASE,
 )
-_QUOTED = r'"(?:[^"]|"")*+"|[“”„‟][^“”„‟"]*+[“”„‟"]'
-_MEMBER = re.compile(rf"(?:{_QUOTED}|[^+])+|(?<![^+])(?![^+])")
-_HAS_CLAUSE = re.compile(r"\s(?:as|needs|either-way|ready)(?:\s|$)", re.IGNORECASE)
-_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])((?:[:.]\d\d){1,2})\s*([ap])\.?m\.?", re.IGNORECASE)
-_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d{4}|\d{4}[-/.]\d+[-/.]\d+")
+_HOW_TO_MAP = 'say what a title means with a line in the .scn file, such as: column "{}" as {}'
 
 
-class _Cell(NamedTuple):
-    text: str
-    offset: int  # in the row as it is written
-
-
-def lines_of_table(text: str, file: str, report: Report) -> Iterator[Line]:
+def lines_of_table(
+    text: str, file: str, report: Report, vocabulary: Vocabulary, types: Container[str]
+) -> Iterator[Line]:
+    """Yield the trains last, as the other statements may add to `types` and `vocabulary`."""
     lines = split_lines(text, file)
-    header = find_header(lines)
-    if header is None:
-        raise refusal(
-            "no header row found; it needs the columns 'event', 'time', 'train' and 'units'", file
-        )
-    _check_header(header, Line(file, header.line, lines[header.line - 1]), report)
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=header.delimiter, skipinitialspace=True
-    )
-    last = 0
-    try:
-        for texts in reader:
-            number, last = last + 1, reader.line_num
-            row = _Row(Line(file, number, lines[number - 1]), header, texts)
-            # A cell may hold line breaks, but one that swallows a row lacks its closing quote.
-            if any(line.count(header.delimiter) > 1 for t in texts for line in t.split("\n")[1:]):
-                raise row.source.error("a quote on this row is never closed")
-            try:
-                yield from row.statement() if number > header.line else row.setting()
-            except InputError as error:
-                report.add(*error.problems)
-                report.skip(row.source)
-    except csv.Error:
-        message = "a cell on this row is too long; is a quote never closed?"
-        raise refusal(message, file, last + 1) from None
-
-
-def _check_header(header: Header, line: Line, report: Report) -> None:
-    for index, (title, column) in enumerate(zip(header.titles, header.columns, strict=True)):
-        at = max(line.text.find(title), 0)
-        if column and column in header.columns[:index]:
-            raise line.error(f"two columns give the {column}", at)
-        if title and not column:
-            hint = did_you_mean(title, (c for c in COLUMNS if c not in header.columns))
-            report.warn(line.problem(f"the column {shown(title)} is ignored{hint}", at))
-    for column in ("event", "train", "units"):
-        if column not in header.columns:
-            raise line.error(f"the header has no column '{column}'")
-
-
-class _Row:
-    def __init__(self, source: Line, header: Header, texts: Sequence[str]) -> None:
-        self.source, self.header = source, header
-        self.cells: list[_Cell] = []
-        offset = 0
-        for text in texts:
-            start = max(source.text.find(text.strip(), offset, offset + len(text) + 20), offset)
-            self.cells.append(_Cell(plain_cell(text.strip()).replace("\n", " ").strip(), start))
-            offset = start + len(text.strip()) + 1
-        self.by_column = {c: cell for c, cell in zip(header.columns, self.cells, strict=False) if c}
-
-    def __getitem__(self, column: str) -> _Cell:
-        return self.by_column.get(column, _Cell("", len(self.source.text)))
-
-    def setting(self) -> Iterator[Line]:
-        """Yield the statement of a row above the header, unless it is a title."""
-        line = self._line([cell for cell in self.cells if cell.text])
-        if _SETTING.match(line.text):
-            yield line
-
-    def statement(self) -> Iterator[Line]:
-        """Yield this row's statement, if it has one."""
-        filled = [cell for cell in self.cells if cell.text]
-        if not filled or filled[0].text.startswith("#"):
-            return
-        if [cell.text for cell in filled] == [title for title in self.header.titles if title]:
-            return  # the header again, as on a new page
-        event = _EVENTS.get(self["event"].text.lower())
-        if event:
-            yield replace(self._line(self._train(event)), gate_is_track=not self["gate"].text)
-        elif self["event"].text.partition(" ")[0].lower() in _STATEMENTS:
-            others = (cell for column, cell in self.by_column.items() if column != "event")
-            yield self._line([self["event"], *(cell for cell in others if cell.text)])
-        elif filled[0].text.split()[0].lower() in _STATEMENTS:
-            yield self._line(filled)
+    header = _checked_header(lines, file, vocabulary, report)
+    table = _Table(report, vocabulary)
+    rows = []
+    for row in rows_of(lines, file, header):
+        if row.source.number <= header.line:
+            if row.filled and _SETTING.match((line := statement_of(row.filled)).text):
+                yield line
+        elif _is_skipped(row):
+            continue
+        elif cells := table.other_statement(row):
+            yield statement_of(cells)
         else:
-            text, offset = self["event"]
-            hint = did_you_mean(text, _EVENTS) or "; write arrive, depart, stand or keep"
-            cause = f"unknown event {shown(text)}" if text else "this row has no event"
-            raise self.source.error(cause + hint, offset)
-
-    def _line(self, pieces: Sequence[_Cell]) -> Line:
-        text, starts = "", []
-        for piece in pieces:
-            starts.append((len(text), piece.offset))
-            text += piece.text + " "
-        return Line(self.source.file, self.source.number, text, self.source.text, tuple(starts))
-
-    def _needed(self, column: str) -> _Cell:
-        if not self[column].text:
-            raise self.source.error(f"this row needs a value under '{column}'", self[column].offset)
-        return self[column]
-
-    def _train(self, event: str) -> list[_Cell]:
-        for cell in self.cells[len(self.header.columns) :]:
-            if cell.text:
-                message = "this row has more cells than the header; a cell with a "
-                message += f"{shown(self.header.delimiter)} in it goes in double quotes"
-                raise self.source.error(message, cell.offset)
-        is_timed = event in ("arrive", "depart")
-        train = self._needed("train")
-        pieces = [_Cell(event, self["event"].offset), *([self._time()] if is_timed else [])]
-        pieces += [_Cell(_name(train.text) + ":", train.offset), *self._members()]
-        column = "gate" if self["gate"].text else "track"
-        track, offset = self[column] if is_timed else self._needed(column)
-        if is_timed and track:
-            name, end = re.split(r"(?=\.[abAB]$)|$", track, maxsplit=1)
-            pieces.append(_Cell(f"via {_name(name)}{end}", offset))
-        elif track:
-            pieces.append(_Cell(f"on {_name(track)}", offset))
-        if not is_timed and self["time"].text:
-            raise self.source.error(f"a '{event}' row has no time", self["time"].offset)
-        for column, owner in (("facing", "stand"), ("place", "keep"), ("ready", "depart")):
-            text, offset = self[column]
-            if text and event != owner:
-                raise self.source.error(f"'{column}' is only for a '{owner}' row", offset)
-            if text:
-                pieces.append(_Cell(f"{column} {text}", offset))
-        for piece in pieces:
-            if "#" in re.sub(_QUOTED, "", piece.text):
-                raise self.source.error("a name with '#' goes in double quotes", piece.offset)
-        return pieces
-
-    def _time(self) -> _Cell:
-        text, offset = self._needed("time")
-        if _DATE.match(text):
-            message = "write the time without a date: 05:40 or, for the second day, 29:40"
-            raise self.source.error(message, offset)
-        if match := _TWELVE_HOURS.fullmatch(text):
-            text = f"{int(match[1]) % 12 + 12 * (match[3].lower() == 'p')}{match[2]}"
-        return _Cell(text, offset)
-
-    def _members(self) -> Iterator[_Cell]:
-        units, numbers, needs = self._needed("units"), self["as"], self["needs"]
-        kinds = _MEMBER.findall(units.text)
-        names = _MEMBER.findall(numbers.text) if numbers.text else [""] * len(kinds)
-        tasks = _MEMBER.findall(needs.text)
-        tasks *= len(kinds) if len(tasks) == 1 else 1
-        for cell, entries in ((numbers, names), (needs, tasks)):
-            if len(entries) != len(kinds):
-                message = f"the train has {len(kinds)} units, but this cell is for {len(entries)}"
-                raise self.source.error(message + "; join them with '+'", cell.offset)
-        for index, (kind, name, work) in enumerate(zip(kinds, names, tasks, strict=True)):
-            member = kind if _HAS_CLAUSE.search(kind) or not kind.strip() else _name(kind)
-            yield _Cell("+ " * bool(index) + member, units.offset)
-            if name.strip():
-                yield _Cell(f"as {_name(name)}", numbers.offset)
-            if work.strip():
-                yield _Cell(f"needs {work}", needs.offset)
+            rows.append(row)
+    for train in table.trains(rows):
+        try:
+            yield train.statement(types)
+        except InputError as error:
+            table.refuse(train.rows[0], error)
 
 
-def _name(text: str) -> str:
-    """A cell needs no quotes round a name, but may have them."""
-    text = text.strip()
-    return text if re.fullmatch(rf"{_QUOTED}|[\w\u2010-\u2013-]+", text) else spelling.quoted(text)
+def _checked_header(
+    lines: Sequence[str], file: str, vocabulary: Vocabulary, report: Report
+) -> Header:
+    header = find_header(lines, vocabulary) or likeliest_header(lines, vocabulary)
+    needed = "the columns 'event', 'time', 'train' and 'units'"
+    if header is None:
+        raise refusal(f"no header row found; it needs {needed}", file)
+    line = Line(file, header.line, lines[header.line - 1])
+    pairs = list(zip(header.titles, header.columns, strict=True))
+    unknown = [title for title, column in pairs if title and not column]
+    if header.missing:
+        message = f"the header has no column '{header.missing}'"
+        if len(header.known) <= 1:
+            message = f"no header row found with {needed}"
+        if unknown:
+            message += f"; these titles are not known: {listed(map(shown, unknown))}; "
+            message += _HOW_TO_MAP.format(unknown[0], header.missing)
+        raise line.error(message)
+    for index, (title, column) in enumerate(pairs):
+        at = max(line.text.find(title), 0)
+        if column in header.known and column in header.columns[:index]:
+            if words.is_plain_title(title) or key_of(title) in vocabulary.columns:
+                advice = _HOW_TO_MAP.format(title, words.IGNORED)
+                raise line.error(f"two columns give the {column}; {advice}", at)
+            header.columns[index] = column = ""
+        if title and not column:
+            hint = did_you_mean(title, (c for c in words.COLUMNS if c not in header.columns))
+            report.warn(line.problem(f"the column {shown(title)} is ignored{hint}", at))
+    return header
+
+
+def _is_skipped(row: Row) -> bool:
+    """Whether a row is empty, a comment, or the header again, as on a new page."""
+    texts = [cell.text for cell in row.filled]
+    if not texts or (texts[0].startswith("#") and not is_spreadsheet_error(texts[0])):
+        return True
+    return texts == [title for title in row.header.titles if title]
+
+
+class _Table:
+    def __init__(self, report: Report, vocabulary: Vocabulary) -> None:
+        self._report, self._vocabulary = report, vocabulary
+        self._trains: list[Train] = []
+        self._by_name_and_time: dict[tuple[object, ...], Train] = {}
+        self._unnamed: Counter[str] = Counter()
+        self._first_days: dict[tuple[str, str], int | None] = {}
+
+    def other_statement(self, row: Row) -> list[Cell]:
+        """Return the cells of a row that holds a statement other than a train."""
+        if row["event"].text.partition(" ")[0].lower() in _STATEMENTS:
+            others = (cell for column, cell in row.by_column.items() if column != "event")
+            return [row["event"], *(cell for cell in others if cell.text)]
+        if row.filled[0].text.split()[0].lower() not in _STATEMENTS or self._event(row):
+            return []
+        has_times = any(row[f"{side}-time"].text for side in words.SIDES.values())
+        return [] if has_times and len(row.filled) > 2 else row.filled
+
+    def refuse(self, row: Row, error: InputError) -> None:
+        self._report.add(*error.problems)
+        self._report.skip(row.source)
+
+    def trains(self, rows: Sequence[Row]) -> list[Train]:
+        self._ignore_columns_without_figures(rows)
+        events: list[tuple[Row, str]] = []
+        for row in rows:
+            try:
+                events += [(row, event) for event in self._events(row)]
+            except InputError as error:
+                self.refuse(row, error)
+        times = TableTimes(events, self._vocabulary.date_order, self._report)
+        for row, event in events:
+            try:
+                self._add(row, event, times)
+            except InputError as error:
+                self.refuse(row, error)
+        return self._trains
+
+    def _ignore_columns_without_figures(self, rows: Sequence[Row]) -> None:
+        """A column `Ready` may hold ticks, and one titled `Date` the days of the week."""
+        for column in ("date", "ready"):
+            cells = [row[column] for row in rows if row[column].text]
+            if cells and not any(re.search(r"\d", cell.text) for cell in cells):
+                message = f"the column {shown(column)} is ignored, as it holds no figures"
+                self._report.warn(cells[0].problem(message))
+                for row in rows:
+                    row.by_column.pop(column, None)
+
+    def _event(self, row: Row) -> str:
+        text = row["event"].text
+        return self._vocabulary.events.get(key_of(text)) or words.event_called(text)
+
+    def _events(self, row: Row) -> list[str]:
+        """Return what a row says happens, which is nothing for a total or a note."""
+        first = row.filled[0]
+        if not self._event(row):
+            if words.is_total(first.text) or words.is_total(row["event"].text):
+                return []
+            if len(row.filled) == 1 and _is_prose(first.text):
+                self._report.warn(first.problem("this row is taken for a note, and ignored"))
+                return []
+        row.require_sound()
+        if "event" in row.header.columns:
+            return [self._event(row) or self._unknown_event(row["event"])]
+        events = [event for event, side in words.SIDES.items() if row[f"{side}-time"].text]
+        if "arrive" not in events and row["track"].text:
+            events.insert(0, "stand")
+        if not events:
+            raise first.error("this row has no time of arrival or departure, and no track")
+        return events
+
+    def _unknown_event(self, cell: Cell) -> str:
+        if not cell.text:
+            raise cell.error("this row has no event; write arrive, depart, stand or keep")
+        hint = did_you_mean(cell.text, words.EVENTS) or (
+            "; write arrive, depart, stand or keep, or say what it means with a line in the .scn "
+            f'file, such as: event "{cell.text[:60]}" as arrive'
+        )
+        raise cell.error(f"unknown event {shown(cell.text)}{hint}")
+
+    def _add(self, row: Row, event: str, times: TableTimes) -> None:
+        is_by_unit = "event" not in row.header.columns
+        when = times.when(row, event) if event in words.SIDES else None
+        if not when and not is_by_unit and row["time"].text:
+            raise row["time"].error(f"a '{event}' row has no time")
+        name = row.of(event, "train")
+        if not name.text:
+            if "train" in row.header.columns and not is_by_unit:
+                raise name.error("this row needs a value under 'train'")
+            self._unnamed[event] += 1
+            name = row.filled[0].saying(f"{event[0].upper()}{self._unnamed[event]}")
+        day = when.day if when else None
+        key = (event, name.text, when.time.text if when else "", day)
+        # Rows of one name and time are one train, unless nothing tells them from a row repeated.
+        if (train := self._by_name_and_time.get(key)) and (is_by_unit or row["as"].text):
+            train.rows.append(row)
+            return
+        if self._first_days.setdefault((event, name.text), day) != day and day:
+            name = name.saying(f"{name.text} {date.fromordinal(day)}")  # it runs on several days
+        self._by_name_and_time[key] = train = Train(event, name, when, [row])
+        self._trains.append(train)
+
+
+def _is_prose(text: str) -> bool:
+    """Whether a cell has several words, and is not a statement with a slip in its keyword."""
+    first, *others = text.split()
+    as_long = (word for word in KEYWORDS["scenario"] if abs(len(word) - len(first)) <= 1)
+    is_mistyped = did_you_mean(first, as_long) and re.search(r"\d", text)
+    return bool(others) and not is_mistyped and not words.event_called(first)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tusp.formats import limits
 from tusp.formats.language import spelling
 from tusp.formats.spreadsheet import csv_text
+from tusp.formats.table.workbook import Sheet, workbook_bytes
 from tusp.model.clock import MINUTE
 from tusp.model.scenario import Closure, Crew, Departure, Keep, Scenario, Unit, UnitType
 from tusp.model.yard import Port
@@ -39,10 +40,14 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def scenario_csv(scenario: Scenario) -> str:
-    return csv_text(scenario_rows(scenario))
+    return csv_text(_rows(scenario))
 
 
-def scenario_rows(scenario: Scenario) -> list[Sequence[str]]:
+def scenario_workbook(scenario: Scenario) -> bytes:
+    return workbook_bytes([Sheet("Timetable", _rows(scenario))])
+
+
+def _rows(scenario: Scenario) -> list[Sequence[str]]:
     """Return a scenario as a table of its trains, with its other statements below them."""
     gate = _usual_gate(scenario)
     others = [

@@ -1,0 +1,1 @@
+"""Timetables in spreadsheets: their cells, headers, times and dates."""
