@@ -20,13 +20,14 @@ def read_inputs(
     scenario_path: str | None = None,
     plan_path: str | None = None,
     timing: Timing | None = None,
+    staff: bool = False,
 ) -> tuple[Yard, Scenario | None, Plan | None]:
     """Read the files that are named, and show their warnings."""
-    yard = read_yard(yard_path)
+    yard = read_yard(yard_path, staff=staff)
     show_warnings(yard.warnings)
     if scenario_path is None:
         return yard, None, None
-    scenario = read_scenario(scenario_path, yard)
+    scenario = read_scenario(scenario_path, yard, staff=staff)
     about_steps = [each for each in scenario.warnings if isinstance(each, StepTimingWarning)]
     show_warnings(each for each in scenario.warnings if each not in (*yard.warnings, *about_steps))
     scenario = replace(scenario, timing=timing or scenario.timing)

@@ -52,7 +52,7 @@ class Input:
     sheet: str = ""  # of a workbook with several, the one whose cells `text` has as CSV
 
     @_collector_paused()
-    def yard(self) -> Yard:
+    def yard(self, staff: bool = False) -> Yard:
         self._require("yard")
         limits.require_at_most(limits.PARTS, self._count("trackParts", _PARTS), "parts", self.file)
         if self.format == "text":
@@ -60,16 +60,18 @@ class Input:
 
             yard = yard_from_text(self.text, self.file)
         else:
-            yard = robust_rail.read_location(self.document, self.file, self.text)
+            yard = robust_rail.read_location(self.document, self.file, self.text, staff=staff)
         return limits.check_yard(yard, self.file)
 
     @_collector_paused()
-    def scenario(self, yard: Yard) -> Scenario:
+    def scenario(self, yard: Yard, staff: bool = False) -> Scenario:
         self._require("scenario")
         trains = max(self._count("in", "arrive"), self._count("out", "depart"))
         limits.require_at_most(limits.UNITS, trains, "units", self.file)
         if self.format == "robust-rail":
-            scenario = robust_rail.read_scenario(self.document, yard, self.file, self.text)
+            scenario = robust_rail.read_scenario(
+                self.document, yard, self.file, self.text, staff=staff
+            )
         else:
             from tusp.formats.language.read_scenario import scenario_from_table, scenario_from_text
 
@@ -166,14 +168,20 @@ def included_files(path: PathLike) -> list[str]:
     return tables_in(source.text, source.file)
 
 
-def read_yard(path: PathLike) -> Yard:
-    """Read a `.yard` file or a Robust-Rail location. Raises InputError."""
-    return open_input(path).yard()
+def read_yard(path: PathLike, *, staff: bool = False) -> Yard:
+    """Read a `.yard` file or a Robust-Rail location. Raises InputError.
+
+    With `staff`, the distances of a location become walking times.
+    """
+    return open_input(path).yard(staff)
 
 
-def read_scenario(path: PathLike, yard: Yard) -> Scenario:
-    """Read a `.scn` file, a CSV or .xlsx timetable or a Robust-Rail scenario. Raises InputError."""
-    return open_input(path).scenario(yard)
+def read_scenario(path: PathLike, yard: Yard, *, staff: bool = False) -> Scenario:
+    """Read a `.scn` file, a CSV or .xlsx timetable or a Robust-Rail scenario. Raises InputError.
+
+    With `staff`, the workers of a Robust-Rail scenario become crews.
+    """
+    return open_input(path).scenario(yard, staff)
 
 
 def read_plan(path: PathLike, yard: Yard, scenario: Scenario) -> Plan:
@@ -181,11 +189,11 @@ def read_plan(path: PathLike, yard: Yard, scenario: Scenario) -> Plan:
     return open_input(path).plan(yard, scenario)
 
 
-def parse_yard(text: str, file: str = "") -> Yard:
+def parse_yard(text: str, file: str = "", *, staff: bool = False) -> Yard:
     """Read a yard from a string; `file` names it in messages."""
-    return identify(tidy(text), file).yard()
+    return identify(tidy(text), file).yard(staff)
 
 
-def parse_scenario(text: str, yard: Yard, file: str = "") -> Scenario:
+def parse_scenario(text: str, yard: Yard, file: str = "", *, staff: bool = False) -> Scenario:
     """Read a scenario from a string; `file` names it in messages."""
-    return identify(tidy(text), file).scenario(yard)
+    return identify(tidy(text), file).scenario(yard, staff)
