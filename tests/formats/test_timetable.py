@@ -50,6 +50,8 @@ def saved(delimiter=",", change=list, **options):
         TABLE_TEXT.replace("10min, wash", "10min,\nwash"),
         TABLE_TEXT.replace("10min, wash", "10 minutes\nwash"),
         TABLE_TEXT.replace("10min, wash", "10 mins; wash"),
+        f"```csv\n{TABLE_TEXT}```",
+        TABLE_TEXT.replace("2401,", "2.401E+03,").replace("keep", "\uff4b\uff45\uff45\uff50"),
         TABLE_TEXT.replace("arrive", "Arr.").replace("depart", "D"),
         TABLE_TEXT.replace("2401", "2401.0").replace(",52,", ",52.0,"),
         TABLE_TEXT.replace(",,,,", ",-,-,n/a,").replace("2401 +", "2401 + -"),
@@ -83,6 +85,13 @@ def test_columns_may_come_in_any_order_and_others_are_ignored_aloud():
     assert "'route' is ignored" in scenario.warnings[0].message
 
 
+def test_a_name_in_another_code_page_and_a_table_without_trains_get_a_warning():
+    name = "Ночной".encode("cp1251").decode("cp1252")
+    (warning,) = parse(f"{HEAD}timing route\narrive,1:00,{name},T").warnings
+    assert (points_at(warning), "save the file as UTF-8" in warning.message) == (f"{name},T", True)
+    assert "no trains" in parse("event,time,train,units").warnings[0].message
+
+
 def test_one_list_of_tasks_is_for_every_unit():
     units = parse(HEAD + "arrive,12:10 AM,A,T + T,wash 1min").arrivals[0].units
     assert [unit.tasks for unit in units] == [(Task("wash", 60),)] * 2
@@ -97,6 +106,7 @@ def test_one_list_of_tasks_is_for_every_unit():
         ("arrive,0.92,A,T", "0.92", "not a time"),
         ("arrive,31/02/2024 22:05,A,T", "31/02", "no date '31/02/2024'"),
         ("arrive,2024-02-01,A,T", "2024", "needs a time"),
+        ("arrive,1:00,3.77E+05,T", "3.77", "cut this number short"),
         ("arrive,22.3,A,T", "22.3", "more than one time"),
         ("arrive,2275,A,T", "2275", "up to 59"),
         ("arrive,#REF!,A,T", "#REF!", "formula in this cell has no value"),

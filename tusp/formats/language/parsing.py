@@ -21,6 +21,8 @@ Language = Literal["yard", "scenario"]
 MOST_PROBLEMS = 20
 _KIND_IN_WORDS = {"track": "connector", "english": "switch", "slip": "switch"}
 _WORD = re.compile(r'["“„][^"“”„]*+["“”]|[\w-]+')
+# What other scripts turn into when they are read as Windows-1252.
+_GARBLED = re.compile("[\xa1-\xff\u0192\u2018-\u201a\u2020-\u2022\u2039\u203a]{4}")
 _AFTER_AS = re.compile(rf"\bas\s+({_WORD.pattern})", re.IGNORECASE)
 
 
@@ -149,7 +151,12 @@ def read_statements(
 ) -> None:
     """Hand the pieces of each statement to the handler of its kind."""
     parser = _parser(language)
+    is_garbled = False
     for line in lines:
+        if not (is_garbled or line.text.isascii()) and (match := _GARBLED.search(line.text)):
+            is_garbled = True
+            message = "this looks like text in another encoding; save the file as UTF-8"
+            report.warn(line.problem(message, match.start()))
         try:
             tree = parser.parse(line.text)
         except UnexpectedInput:

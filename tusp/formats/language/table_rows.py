@@ -9,12 +9,13 @@ from tusp.formats.language.lines import Line, Origin
 from tusp.formats.problems import refusal, shown
 from tusp.formats.spreadsheet import plain_cell
 from tusp.formats.table.header import Header
-from tusp.formats.table.words import SIDES
+from tusp.formats.table.words import IGNORED, SIDES
 from tusp.model.errors import InputError, Problem
 
 NOTHING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "N/A"})
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how an export keeps the zeros of 0540
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|DIV/0!|[A-Z]{3,}!)")
+_EXPONENT = re.compile(r"(\d)[.,](\d+)E\+(\d\d)", re.IGNORECASE)
 _QUOTES_ALLOWED_FOR = 20  # characters by which a cell's text may lie beyond where it is expected
 
 
@@ -60,7 +61,11 @@ class Row:
                 message = "this row has more cells than the header; a cell with a "
                 raise cell.error(f"{message}{shown(self.header.delimiter)} in it goes in quotes")
         for column, cell in self.by_column.items():
-            if is_spreadsheet_error(cell.text) and column in self.header.known:
+            if column == IGNORED:
+                continue
+            if _EXPONENT.fullmatch(cell.text):
+                raise cell.error("the spreadsheet has cut this number short; show all its digits")
+            if is_spreadsheet_error(cell.text):
                 raise cell.error(
                     "the formula in this cell has no value; mend it in the spreadsheet, and save "
                     "the file from there"
@@ -74,6 +79,8 @@ def is_spreadsheet_error(text: str) -> bool:
 def _plain(text: str) -> str:
     if text in NOTHING:
         return ""
+    if (number := _EXPONENT.fullmatch(text)) and len(number[2]) == int(number[3]):
+        return number[1] + number[2]
     forced = _FORCED_TEXT.fullmatch(text)
     return (forced[1] if forced else plain_cell(text)).replace("\n", " ").strip()
 

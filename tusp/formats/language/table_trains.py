@@ -14,7 +14,7 @@ _MEMBER = re.compile(rf"(?:{_QUOTED}|[^+])+|(?<![^+])(?![^+])")
 _HAS_CLAUSE = re.compile(r"\s(?:(?:as|needs|either-way)(?:\s|$)|ready\s+\d)", re.IGNORECASE)
 _COUNT_FIRST = re.compile(r"(?P<count>[1-9]\d?)\s*[xX\u00d7*]\s*(?P<kind>.+)")
 _COUNT_LAST = re.compile(r"(?P<kind>.*?\S)\s*[xX\u00d7*]\s*(?P<count>[1-9]\d?)")
-_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]00?")
 _LONG_MINUTES = re.compile(r"(?<=\d) ?(?:min\.|mins\b|minute[ns]?\b)", re.IGNORECASE)
 _NEXT_TASK = re.compile(
     r"(\d ?(?:min|h|s)(?: optional)?)(?:\s*;\s*|\s+(?!optional\b)(?=[^\W\d]))", re.IGNORECASE
@@ -64,17 +64,17 @@ class Train:
 
     def _agreed(self, column: str) -> Cell:
         """Return what the train's rows say under a column. Those that say anything must agree."""
-        cells = [row.of(self.event, column) for row in self.rows]
-        if column == "track" and self.when and not self._has_own_rows:
-            cells = [
-                c if r.of("arrive", "time").text else c.saying("")
-                for c, r in zip(cells, self.rows, strict=True)
-            ]
+        cells = [self._cell(row, column) for row in self.rows]
         first = next((cell for cell in cells if cell.text), cells[0])
         for cell in cells:
             if cell.text not in ("", first.text):
                 raise cell.error(f"line {first.row.number} gives this train another '{column}'")
         return first
+
+    def _cell(self, row: Row, column: str) -> Cell:
+        cell = row.of(self.event, column)
+        stood_there = column == "track" and not row.of("arrive", "time").text
+        return cell.saying("") if stood_there and self.event == "depart" else cell
 
     def _place(self, track: Cell) -> Iterator[Cell]:
         if self.when and track.text:

@@ -11,7 +11,7 @@ from tusp.formats.language.parsing import Report
 from tusp.formats.language.table_rows import Cell, Row, is_spreadsheet_error, rows_of, statement_of
 from tusp.formats.language.table_times import TableTimes
 from tusp.formats.language.table_trains import Train
-from tusp.formats.problems import did_you_mean, refusal, shown
+from tusp.formats.problems import did_you_mean, problem, refusal, shown
 from tusp.formats.table import words
 from tusp.formats.table.header import Header, Vocabulary, find_header, key_of, likeliest_header
 from tusp.model.errors import InputError
@@ -33,10 +33,12 @@ def lines_of_table(
     text: str, file: str, report: Report, vocabulary: Vocabulary, types: Container[str]
 ) -> Iterator[Line]:
     """Yield the trains last, as the other statements may add to `types` and `vocabulary`."""
+    if not text.strip():
+        raise refusal("the file is empty", file)
     lines = split_lines(text, file)
     header = _checked_header(lines, file, vocabulary, report)
     table = _Table(report, vocabulary)
-    rows = []
+    rows, is_bare = [], True
     for row in rows_of(lines, file, header):
         if row.source.number <= header.line:
             if row.filled and _SETTING.match((line := statement_of(row.filled)).text):
@@ -44,9 +46,12 @@ def lines_of_table(
         elif _is_skipped(row):
             continue
         elif cells := table.other_statement(row):
+            is_bare = False
             yield statement_of(cells)
         else:
             rows.append(row)
+    if is_bare and not rows:
+        report.warn(problem("there are no trains below this header", file, header.line))
     for train in table.trains(rows):
         try:
             yield train.statement(types)
@@ -88,7 +93,7 @@ def _checked_header(
 def _is_skipped(row: Row) -> bool:
     """Whether a row is empty, a comment, or the header again, as on a new page."""
     texts = [cell.text for cell in row.filled]
-    if not texts or (texts[0].startswith("#") and not is_spreadsheet_error(texts[0])):
+    if not texts or (texts[0].startswith(("#", "```")) and not is_spreadsheet_error(texts[0])):
         return True
     return texts == [title for title in row.header.titles if title]
 

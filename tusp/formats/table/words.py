@@ -68,7 +68,7 @@ def folded(text: str) -> str:
     """Return a text's words without letter case, accents or signs."""
     if not text.isascii():
         text = "".join(
-            c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c)
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
         )
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
