@@ -36,6 +36,20 @@ def test_a_plan_survives_its_file(seed):
     assert read(plan_json(result)) == plan
 
 
+def test_people_and_late_departures_are_in_the_file_and_the_table():
+    move = Action("move", 0, 60, ("u",), route=("52", "1", "gate"), by="shunters/2")
+    departure = Action("depart", 60, 60, ("u",), "gate", train="D", late=45)
+    plan = Plan("section", (move, departure), allow_late=True)
+    text = plan_json(Result("solved", "beam", "section", plan))
+    document = json.loads(text)
+    assert (document["allow_late"], document["cost"]["late_seconds"]) == (True, 45)
+    assert [action.get("by") for action in document["actions"]] == ["shunters/2", None]
+    assert read(text) == plan
+    rows = csv.DictReader(plan_csv(plan).splitlines())
+    assert [(row["by"], row["late"]) for row in rows] == [("shunters/2", ""), ("", "45")]
+    assert "true or false" in only_problem(read, text.replace("true", '"yes"')).message
+
+
 def test_a_plan_with_nothing_to_do():
     plan = Plan("step", ())
     assert read(plan_json(Result("solved", "beam", "step", plan))) == plan

@@ -210,3 +210,10 @@ def test_terminal_escapes_do_not_reach_a_message():
     problem = only_problem(parse_yard, BASE + 'bumper b:\t"\x1b[2J\x9b" |')
     assert str(problem).replace("\n", "").isprintable()
     assert points_at(problem).startswith('"')
+
+
+@pytest.mark.parametrize(
+    "text", ['<?xml version="1.0"?>\n<osm version="0.6"/>', '{"version": 0.6, "elements": []}']
+)
+def test_a_map_is_sent_to_convert(text):
+    assert "tusp convert MAP" in only_problem(parse_yard, text).message
