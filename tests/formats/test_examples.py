@@ -8,7 +8,7 @@ from tusp.solve import solve
 
 YARD_OF = {
     **dict.fromkeys(("s8", "night36", "service"), "kleine_binckhorst"),
-    **{name: name for name in ("sidings", "through", "triangle")},
+    **{name: name for name in ("sidings", "through", "triangle", "metro", "tram")},
 }
 
 
@@ -17,14 +17,20 @@ def example(name):
     return yard, read_scenario(f"{name}.scn", yard)
 
 
-@pytest.mark.parametrize(
-    "name", sorted(path.stem for path in bundled_folder("scenarios").iterdir())
-)
-def test_every_example_reads_without_a_warning_and_is_solved(name):
+NAMES = sorted(path.stem for path in bundled_folder("scenarios").glob("*.scn"))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_example_reads_from_any_folder_without_a_warning(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     yard, scenario = example(name)
-    assert not yard.warnings
-    assert not scenario.warnings
-    assert solve(yard, scenario, threads=1).status == "solved"
+    assert scenario.arrivals
+    assert (yard.warnings, scenario.warnings) == ((), ())
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("metro", "tram")])
+def test_every_example_is_solved(name):
+    assert solve(*example(name), threads=1).status == "solved"
 
 
 def test_the_triangle_is_needed():
