@@ -29,6 +29,7 @@ def test_the_limits_allow_ten_times_the_largest_use():
 def test_the_manual_states_the_limits_in_force():
     page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text("utf-8")
     counts = (limits.LINES, limits.TEXT_CHARACTERS, limits.PARTS, limits.UNITS, limits.NESTING)
+    counts += (limits.CELLS, limits.BARRED, limits.PEOPLE, limits.FASTEST // 1000)
     for figure in (*counts, limits.HORIZON // DAY, limits.FILE_BYTES // 10**6):
         assert f"| {figure:,}" in page
 
