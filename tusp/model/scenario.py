@@ -42,6 +42,7 @@ class Unit:
     name: str
     type: UnitType
     tasks: tuple[Task, ...] = ()  # at most one of a name
+    split_from: int = field(default=0, compare=False)  # for an export: its train is whole till then
 
 
 @dataclass(frozen=True)
