@@ -19,6 +19,7 @@ LAYERS = [
     {"solve"},
     {"study"},
     {"report"},
+    {"api"},
     {"cli"},
 ]
 PACKAGE = ROOT / "tusp"

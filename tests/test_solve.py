@@ -263,10 +263,10 @@ def test_a_plan_allows_lateness_only_if_the_user_did(searches, allow_late):
     assert solve(YARD, SCENARIO, allow_late=allow_late).plan.allow_late == allow_late
 
 
-def test_without_a_plan_fit_for_export_any_plan_will_do(searches):
-    limits = searches(beam=lambda scenario, limits: None if limits.for_export else plan_with(1))
-    assert solve(YARD, SCENARIO, algorithm="beam", for_export=True).plan == plan_with(1)
-    assert [each.for_export for each in limits["beam"]] == [True, False]
+def test_every_search_is_told_of_an_export(searches):
+    limits = searches()
+    solve(YARD, SCENARIO, for_export=True)
+    assert {each.for_export for given in limits.values() for each in given} == {True}
 
 
 def test_the_callback_sees_only_valid_plans_that_are_better_and_can_stop_the_search(searches):

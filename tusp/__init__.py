@@ -1,4 +1,4 @@
-"""A planner for railway shunting yards: read a yard and a scenario, `solve`, and `check`."""
+"""A planner for railway shunting yards: read or build a yard and a scenario, and `solve`."""
 
 import sys
 from importlib import import_module
@@ -6,24 +6,46 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tusp.check.checker import check
-    from tusp.formats import read_plan, read_scenario, read_yard
-    from tusp.model.errors import TuspError
-    from tusp.model.result import Result
-    from tusp.solve import solve
+    from tusp.api.checking import check as check
+    from tusp.api.display import show as show
+    from tusp.api.scenario_builder import Member as Member
+    from tusp.api.scenario_builder import ScenarioBuilder as ScenarioBuilder
+    from tusp.api.writing import write_plan as write_plan
+    from tusp.api.writing import write_scenario as write_scenario
+    from tusp.api.writing import write_yard as write_yard
+    from tusp.api.yard_builder import YardBuilder as YardBuilder
+    from tusp.formats import parse_scenario as parse_scenario
+    from tusp.formats import parse_yard as parse_yard
+    from tusp.formats import read_plan as read_plan
+    from tusp.formats import read_scenario as read_scenario
+    from tusp.formats import read_yard as read_yard
+    from tusp.model.errors import TuspError as TuspError
+    from tusp.model.plan import Plan as Plan
+    from tusp.model.result import Result as Result
+    from tusp.model.scenario import Scenario as Scenario
+    from tusp.model.yard import Yard as Yard
+    from tusp.solve import solve as solve
+    from tusp.solve.fewest import fewest as fewest
 
 __version__ = "0.1.0"
-__all__ = ["Result", "TuspError", "check", "read_plan", "read_scenario", "read_yard", "solve"]
 
-_HOMES = {
-    "Result": "tusp.model.result",
-    "TuspError": "tusp.model.errors",
-    "check": "tusp.check.checker",
-    "read_plan": "tusp.formats",
-    "read_scenario": "tusp.formats",
-    "read_yard": "tusp.formats",
-    "solve": "tusp.solve",
+_NAMES_BY_MODULE = {
+    "tusp.api.checking": ("check",),
+    "tusp.api.display": ("show",),
+    "tusp.api.scenario_builder": ("Member", "ScenarioBuilder"),
+    "tusp.api.writing": ("write_plan", "write_scenario", "write_yard"),
+    "tusp.api.yard_builder": ("YardBuilder",),
+    "tusp.formats": ("parse_scenario", "parse_yard", "read_plan", "read_scenario", "read_yard"),
+    "tusp.model.errors": ("TuspError",),
+    "tusp.model.plan": ("Plan",),
+    "tusp.model.result": ("Result",),
+    "tusp.model.scenario": ("Scenario",),
+    "tusp.model.yard": ("Yard",),
+    "tusp.solve": ("solve",),
+    "tusp.solve.fewest": ("fewest",),
 }
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+__all__ = sorted(_HOMES)
 
 
 class _Package(ModuleType):

@@ -104,7 +104,7 @@ def _dispatch(arguments: list[str]) -> int:
         overview.parse_args(arguments)
         overview.print_help(sys.stderr)
         return BAD_INPUT
-    command = import_module(f"tusp.cli.{name}")
+    command = import_module(f"tusp.cli.{name.replace('-', '_')}")
     parser = _Parser(prog=f"tusp {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
     status: int = command.run(parser.parse_intermixed_args(arguments[1:]))

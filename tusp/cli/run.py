@@ -16,10 +16,12 @@ from tusp.model.result import Result
 from tusp.model.scenario import TIMINGS, Scenario
 from tusp.model.wording import listed
 from tusp.model.yard import Yard
+from tusp.report.fewest import describe_fewest
 from tusp.report.progress import search_progress
 from tusp.report.summary import outcome, show_result
 from tusp.report.terminal import say, tell
 from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, solve
+from tusp.solve.fewest import fewest
 
 EXIT_STATUS = {"solved": SUCCESS, "unknown": FAILURE, "impossible": IMPOSSIBLE}
 
@@ -56,6 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="let departures leave late if they must, by as little as can be found",
     )
+    search.add_argument(
+        "--fewest",
+        metavar="CREW",
+        help="find how few people this crew needs, within the time limit",
+    )
     search.add_argument("--seed", type=options.seed, default=0, metavar="N", help="default: 0")
     search.add_argument(
         "--threads", type=options.workers, metavar="N", help="default: one for each core"
@@ -77,8 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.output == "-" or (args.output is not None and is_standard_output(args.output)):
         args.output, args.format = None, args.format or "tusp"
-    if args.json and args.format == "csv" and args.output is None:
-        raise TuspError("--json and --format csv would both print; add -o FILE for the CSV")
+    _require_fitting_options(args)
     yard, scenario, _ = read_inputs(args.yard, args.scenario, timing=args.timing)
     assert scenario is not None
     require_outputs((args.output, args.html), (args.yard, args.scenario))
@@ -89,21 +95,30 @@ def run(args: argparse.Namespace) -> int:
         require_exportable(scenario)
     if args.improve and args.algorithm == "exact":
         tell("warning: exact stops at its first plan, so --improve has no effect")
-    with search_progress() as progress:
-        result = solve(
-            yard,
-            scenario,
-            algorithm=args.algorithm,
-            time_limit=args.time_limit,
-            improve=args.improve,
-            seed=args.seed,
-            threads=args.threads,
-            progress=progress,
-            allow_late=args.allow_late,
-            for_export=args.format == "robust-rail",
-        )
+    scenario, result = _search(args, yard, scenario)
     _deliver(args, yard, scenario, result)
     return INTERRUPTED if result.interrupted else EXIT_STATUS[result.status]
+
+
+def _search(args: argparse.Namespace, yard: Yard, scenario: Scenario) -> tuple[Scenario, Result]:
+    """Return the result, and the scenario that it is for."""
+    settings = {name: getattr(args, name) for name in ("time_limit", "improve", "seed", "threads")}
+    with search_progress() as progress:
+        if args.fewest is not None:
+            staffing = fewest(yard, scenario, args.fewest, progress=progress, **settings)
+            return staffing.scenario, staffing.result
+        settings |= {"algorithm": args.algorithm, "allow_late": args.allow_late}
+        for_export = args.format == "robust-rail"
+        return scenario, solve(yard, scenario, for_export=for_export, progress=progress, **settings)
+
+
+def _require_fitting_options(args: argparse.Namespace) -> None:
+    if args.json and args.format == "csv" and args.output is None:
+        raise TuspError("--json and --format csv would both print; add -o FILE for the CSV")
+    if args.fewest is not None and args.allow_late:
+        raise TuspError("--fewest does not go with --allow-late: one person will do if trains wait")
+    if args.fewest is not None and args.algorithm not in ("auto", "beam"):
+        raise TuspError(f"--fewest needs the algorithm auto or beam: {args.algorithm} has no crews")
 
 
 def _require_fitting_names(args: argparse.Namespace) -> None:
@@ -133,8 +148,10 @@ def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: R
             _print_file(plan_json(result) if args.json and form == "csv" else text, result)
         else:
             show_result(yard, scenario, result)
-            if written:
-                say(f"Wrote {listed(written)}.")
+        if "fewest" in result.stats:
+            (tell if prints_file else say)(describe_fewest(**result.stats["fewest"]), "bold")
+        if written and not prints_file:
+            say(f"Wrote {listed(written)}.")
 
 
 def _plan_text(form: str, yard: Yard, scenario: Scenario, result: Result) -> str | None:

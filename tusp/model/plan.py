@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from tusp.model.scenario import Timing
+from tusp.model.wording import counted
 from tusp.model.yard import End
 
 ActionKind = Literal["arrive", "depart", "move", "reverse", "service", "split", "combine"]
@@ -35,6 +36,11 @@ class Cost:
     held_seconds: int
     late_seconds: int = 0
 
+    def in_brief(self) -> str:
+        delays = {"late": self.late_seconds, "held": self.held_seconds}
+        pieces = (f"{seconds} s {word}" for word, seconds in delays.items() if seconds)
+        return ", ".join((counted(self.moves, "move"), *pieces))
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -53,3 +59,31 @@ class Plan:
             held_seconds=sum(a.end - a.start for a in self.actions if a.kind == "arrive"),
             late_seconds=sum(action.late for action in self.actions),
         )
+
+    def rows(self) -> list[dict[str, int | str]]:
+        """Return a flat record for each action, as `pandas.DataFrame` and `csv` take them."""
+        return [_row(action) for action in self.actions]
+
+    def __repr__(self) -> str:
+        return f"<Plan: {counted(len(self.actions), 'action')}, {self.cost.in_brief()}>"
+
+
+def _row(action: Action) -> dict[str, int | str]:
+    front, rear = action.parts or ((), ())
+    return {
+        "start": action.start,
+        "end": action.end,
+        "seconds": action.end - action.start,
+        "action": action.kind,
+        "units": " + ".join(action.units),
+        "track": action.route[0] if action.route else action.track,
+        "to": action.route[-1] if action.route else "",
+        "route": " > ".join(action.route),
+        "train": action.train,
+        "task": action.task,
+        "facility": action.facility,
+        "front": " + ".join(front),
+        "rear": " + ".join(rear),
+        "by": action.by,
+        "late": action.late,
+    }

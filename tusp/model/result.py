@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import Any, Literal
 
 from tusp.model.plan import Plan
 from tusp.model.scenario import Timing
+
+_REASON_CHARACTERS = 120  # in a repr
 
 Status = Literal["solved", "impossible", "unknown"]
 
@@ -35,3 +38,8 @@ class Result:
     reason: str = ""  # why it is impossible, or how far the search got
     stats: Mapping[str, Any] = field(default_factory=dict)  # `search_seconds` and more; JSON values
     interrupted: bool = False  # Ctrl-C ended the search; a plan found before that is kept
+
+    def __repr__(self) -> str:
+        reason = shorten(self.reason, _REASON_CHARACTERS, placeholder=" ...")
+        detail = self.plan.cost.in_brief() if self.plan else reason
+        return f"<Result: {self.status}, by {self.algorithm}{': ' if detail else ''}{detail}>"

@@ -8,12 +8,13 @@ from numbers import Integral, Real
 from typing import Protocol
 
 from tusp.cbs.variants import VARIANTS, Variant
+from tusp.formats.validation import valid_inputs
 from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.plan import Plan
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
-from tusp.solve.auto import auto, beam
+from tusp.solve.auto import auto
 from tusp.solve.run import Run
 
 ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
@@ -57,23 +58,17 @@ def solve(
         allow_late=bool(allow_late),
         for_export=bool(for_export),
     )
-    run = Run(yard, scenario, limits, progress, on_plan)
+    run = Run(*valid_inputs(yard, scenario), limits, progress, on_plan)
     try:
         run.prove()
         if not run.is_settled():
-            _search(run, algorithm)
+            if algorithm == "auto":
+                auto(run)
+            else:
+                run.search(algorithm, run.remaining())
     except KeyboardInterrupt:
         run.interrupted = True
     return run.result(name_of(algorithm))
-
-
-def _search(run: Run, algorithm: str | Variant) -> None:
-    if algorithm == "auto":
-        auto(run)
-    elif algorithm == "beam":
-        beam(run, run.search)
-    else:
-        run.search(algorithm, run.remaining())
 
 
 def require_algorithm(name: str) -> None:

@@ -3,11 +3,9 @@
 Its budgets are in nodes, not in seconds, so that it picks the same plan every time.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from tusp.cbs.scope import outside_model
-from tusp.model.result import Limits
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.solve.run import Run
@@ -18,7 +16,6 @@ CBS_NODES_TIMES_UNITS = 10_000
 CBS_USUAL_STATES = 50_000
 SMALL_NIGHT_UNITS = 8  # not counting idle ones
 SMALL_NIGHT_BUDGETS = (("beam", 100_000), ("exact", 3_000), ("beam", 3_000_000), ("exact", 100_000))
-EXPORT_SHARE = 0.5  # of the time left, for a plan that the Robust-Rail evaluator can replay
 FRESH_START_SHARE = 0.1  # of the time for improving, for the beam's own first plan
 
 
@@ -30,7 +27,7 @@ def auto(run: Run) -> None:
         if nodes and not run.is_settled() and not run.must_be_late:
             run.attempt(algorithm, replace(run.remaining(), improve_seconds=0, nodes=nodes))
     if not run.is_settled():
-        beam(run, run.attempt)
+        run.attempt("beam", run.remaining())
     elif run.has_plan() and (seconds := run.limits.improve_seconds):
         first = FRESH_START_SHARE * seconds
         run.attempt("beam", replace(run.limits, seconds=first, improve_seconds=seconds - first))
@@ -39,16 +36,6 @@ def auto(run: Run) -> None:
             run.attempt(algorithm, run.remaining())
     if run.best is None and run.refusal is not None:
         raise run.refusal
-
-
-def beam(run: Run, search: Callable[[str, Limits], None]) -> None:
-    """Give the beam the rest of the time. An export with a warning is better than no plan."""
-    if run.limits.for_export:
-        limits = run.remaining()
-        search("beam", replace(limits, seconds=EXPORT_SHARE * limits.seconds))
-        if run.has_plan():
-            return
-    search("beam", replace(run.remaining(), for_export=False))
 
 
 def _active_units(scenario: Scenario) -> int:

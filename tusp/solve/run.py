@@ -60,10 +60,11 @@ class Run:
 
     def prove(self) -> None:
         began = time.perf_counter()
-        reason = prove_impossible(self.yard, self.scenario)
+        deadline = began + max(PROOF_SHARE * self.limits.seconds, LEAST_PROOF_SECONDS)
+        reason = prove_impossible(self.yard, self.scenario, deadline=deadline)
         if reason is not None and self.limits.allow_late:
             self.must_be_late = True
-            reason = None
+            reason = prove_impossible(self.yard, self.scenario, allow_late=True, deadline=deadline)
         self._search_seconds = self._stats["proof_seconds"] = time.perf_counter() - began
         if reason is not None:
             self.best = Result("impossible", "proofs", self.scenario.timing, reason=reason)
@@ -146,7 +147,7 @@ class Run:
         return self._stopped
 
     def _is_news(self, plan: Plan) -> bool:
-        return self._last_shown is None or _price(plan) < _price(self._last_shown)
+        return self._last_shown is None or price(plan) < price(self._last_shown)
 
     def _show(self, plan: Plan) -> None:
         if self._on_plan is not None and not self._stopped and self._is_news(plan):
@@ -159,7 +160,7 @@ class Run:
             bounds = result.stats["lower_bound"], self._stats.get("lower_bound", 0)
             self._stats["lower_bound"] = max(bounds)
         if best is not None and best.plan is not None:
-            if result.plan is not None and _price(result.plan) < _price(best.plan):
+            if result.plan is not None and price(result.plan) < price(best.plan):
                 self.best = result
         elif best is None or result.status != "unknown" or result.algorithm == "beam":
             self.best = result  # of several failures, the beam's says most about the obstacle
@@ -174,6 +175,6 @@ class Run:
         return replace(best, stats=stats, interrupted=self.interrupted)
 
 
-def _price(plan: Plan) -> tuple[int, int, int]:
+def price(plan: Plan) -> tuple[int, int, int]:
     cost = plan.cost
     return cost.late_seconds, cost.held_seconds, cost.steps if plan.timing == "step" else cost.moves
