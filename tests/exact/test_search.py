@@ -12,8 +12,8 @@ from tests.exact.brute_force import has_plan, tiny
 from tests.planted import FEATURES, planted
 from tests.shared_data import needs_shared, suite, yard_of
 from tusp.check.checker import check
-from tusp.exact.bounds import Distances
 from tusp.exact.budget import Budget
+from tusp.exact.distances import Distances
 from tusp.exact.explorer import Explorer
 from tusp.exact.plans import build_plan
 from tusp.exact.portfolio import LENIENT, STRICT, UNTIMED

@@ -10,6 +10,7 @@ from tusp.exact.ways import Way
 from tusp.exact.zones import Step
 from tusp.model.plan import ActionKind
 from tusp.model.scenario import UnitType
+from tusp.network.table import PARK, PASS, REGROUP, STOP, TURN
 
 Option = tuple[tuple[int, ...], Step]  # the indexes of the trains that take a step, and the step
 
@@ -18,6 +19,7 @@ class Move(NamedTuple):
     step: Step
     passes: int  # bit mask of the parts that must be empty
     target: int  # part
+    takes: int  # millimetres of it
     room: int  # the most millimetres of other trains that may be there
 
 
@@ -31,12 +33,13 @@ class Actions:
         self._moves = cache(lambda train: list(self._list_moves(train)))
         self._in_place = cache(lambda train: list(self._list_in_place(train)))
         self._combined = cache(self._combine)
-        self.length = cache(problem.length)
 
-    def waits(self, heading: int, kinds: tuple[int, ...]) -> int:
+    def waits(self, heading: int, train: Train) -> int:
         """Say whether a train that has just come onto a part may stay there."""
-        lenient = self._reading.lenient and self._network.can_stop(heading, self.length(kinds))
-        return MAY_WAIT if lenient or self._network.parks(heading) else MUST_GO_ON
+        # With ghosts coupled to it, a train's reversals take a time that is not known here.
+        lenient = self._reading.lenient or (train.escorted and not self._problem.step)
+        may = self._problem.allows(train.kinds)[heading]
+        return MAY_WAIT if may & (STOP if lenient else PARK) else MUST_GO_ON
 
     def is_outermost(self, trains: Sequence[Train], index: int) -> bool:
         part_of, heading = self._network.part_of, trains[index].heading
@@ -47,7 +50,7 @@ class Actions:
         loads: dict[int, int] = {}
         for train in trains:
             part = self._network.part_of[train.heading]
-            loads[part] = loads.get(part, 0) + self.length(train.kinds)
+            loads[part] = loads.get(part, 0) + self._problem.taken(train.kinds, train.heading)
         return loads
 
     def at_rest(self, trains: Sequence[Train], last: Step) -> tuple[Train, ...]:
@@ -60,8 +63,7 @@ class Actions:
         spared = network.part_of[last.trains[0].heading] if being_made_up else None
         for train in trains:
             heading, kinds = train.heading, train.kinds
-            free = network.parks(heading) and network.parts[heading].reverse
-            if free and network.part_of[heading] != spared:
+            if network.uses[heading] & REGROUP and network.part_of[heading] != spared:
                 from_a = kinds[::-1] if heading & 1 else kinds
                 resting += [Train(heading & ~1, (kind,), MAY_WAIT) for kind in from_a]
             else:
@@ -80,7 +82,8 @@ class Actions:
                     yield (index - 1, index), step
             if not self.is_outermost(trains, index):
                 continue
-            origin, length = self._network.part_of[train.heading], self.length(train.kinds)
+            origin = self._network.part_of[train.heading]
+            length = self._problem.taken(train.kinds, train.heading)
             for move in self._moves(train):
                 others = loads.get(move.target, 0) - length * (move.target == origin)
                 if others <= move.room and not move.passes & occupied:
@@ -102,14 +105,10 @@ class Actions:
         part_of = self._network.part_of
         left = dict(loads)
         for index, move in zip(actors, moves, strict=True):
-            length = self.length(trains[index].kinds)
-            left[part_of[trains[index].heading]] -= length
-            left[move.target] = left.get(move.target, 0) + length
-        full = [
-            move.target
-            for index, move in zip(actors, moves, strict=True)
-            if left[move.target] - self.length(trains[index].kinds) > move.room
-        ]
+            heading, kinds, *_ = trains[index]
+            left[part_of[heading]] -= self._problem.taken(kinds, heading)
+            left[move.target] = left.get(move.target, 0) + move.takes
+        full = [move.target for move in moves if left[move.target] - move.takes > move.room]
         origins = [part_of[trains[index].heading] for index in actors]
         if not full:
             edges = {(origin, move.target) for origin, move in zip(origins, moves, strict=True)}
@@ -126,11 +125,11 @@ class Actions:
     # What one train could do on an empty yard
 
     def _list_moves(self, train: Train) -> Iterator[Move]:
-        network, step, length = self._network, self._problem.step, self.length(train.kinds)
-        listed = network.shortest if self._by_hops else network.routes
+        network, step = self._network, self._problem.step
+        listed = network.hops if self._by_hops else network.routes
         for way in listed(train.heading):
             target = way.headings[-1]
-            waits = self.waits(target, train.kinds)
+            waits = self.waits(target, train)
             # A detour can only serve to use up time, which a train that may wait has no need of.
             needless = way.detour and (waits == MAY_WAIT or not self._reading.exhaustive)
             if needless or not self._can_take(way, train):
@@ -140,27 +139,25 @@ class Actions:
             reads, writes = self._clocks.move(way, lead)
             moved = (train._replace(heading=target, waits=waits),)
             taken = Step("move", moved, lead, lead + way.seconds, reads, writes, detail=(way,))
-            room = network.parts[target].length - length if network.parks(target) else 0
-            yield Move(taken, way.passes, network.part_of[target], room)
+            takes = self._problem.taken(train.kinds, target)
+            room = network.room[target] - takes if network.parks(target) else 0
+            yield Move(taken, way.passes, network.part_of[target], takes, room)
 
     def _can_take(self, way: Way, train: Train) -> bool:
-        network, length = self._network, self.length(train.kinds)
-        must_fit = [h for h in way.headings[1:] if network.parks(h)] if self._problem.step else []
-        if not self._by_hops:
-            must_fit.append(way.headings[-1])
-        powered = way.wired or not self._problem.electric(train.kinds)
-        return powered and all(network.can_stop(heading, length) for heading in must_fit)
+        allows = self._problem.allows(train.kinds)
+        may_end = self._by_hops or allows[way.headings[-1]] & STOP
+        return bool(may_end) and all(allows[heading] & PASS for heading in way.headings[1:])
 
     def _list_in_place(self, train: Train) -> Iterator[Step]:
         heading, kinds, waits, escorted = train
-        part = self._network.parts[heading]
-        if not self._network.can_stop(heading, self.length(kinds)):
+        may = self._problem.allows(kinds)[heading]
+        if not may & STOP:
             return
-        if part.reverse:
+        if may & TURN:
             waits = waits if waits == MAY_WAIT else MUST_GO_ON
             turned = Train(heading ^ 1, kinds[::-1], waits, escorted)
             yield self._lasting("reverse", self._reversal_seconds(train), turned)
-        if part.park and part.reverse:
+        if may & REGROUP:
             if self._ghosts and not escorted:
                 joined = train._replace(escorted=True)
                 seconds = min(each.combine for each in self._possible_heads(joined))
@@ -173,7 +170,7 @@ class Actions:
             yield from self._services(train, task)
 
     def _combine(self, nearer_a: Train, nearer_b: Train) -> list[Step]:
-        if not self._network.parts[nearer_a.heading].reverse:
+        if not self._network.uses[nearer_a.heading] & REGROUP:
             return []
         front, rear = (nearer_b, nearer_a) if nearer_a.heading & 1 else (nearer_a, nearer_b)
         seconds = min(each.combine for each in self._possible_heads(front))

@@ -1,72 +1,17 @@
 """A test that cuts off hopeless states: can every slot still get a unit of its own in time?"""
 
-import heapq
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache, reduce
+from itertools import accumulate
 from operator import or_
 from typing import NamedTuple
 
+from tusp.exact.distances import UNREACHABLE, Distances
 from tusp.exact.problem import Position, Problem, Reading, Slot, Train
 from tusp.exact.zones import NOW, Row, train_clock
-from tusp.model.scenario import Task, UnitType
-
-UNREACHABLE = 1 << 50
-MOST_TASKS = 4  # a unit's other tasks are left out of its bound
-
-
-class Distances:
-    """The least time that a unit needs on an empty yard, from each heading to a goal."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._network = problem, problem.network
-        self._into: list[list[tuple[int, int, bool]]] = [[] for _ in self._network.parts]
-        for heading in range(len(self._into)):
-            for way in self._network.shortest(heading):
-                self._into[way.headings[-1]].append((heading, way.seconds, way.wired))
-        self._types = {unit.type for unit in problem.scenario.units.values()}
-        self._table = cache(self._compute)
-        self.to_goal = cache(self._to_goal)
-
-    def _to_goal(self, number: int, goal: tuple[int, ...], alone: bool) -> list[int]:
-        """Unless it stays `alone`, a unit may turn faster behind another."""
-        kind = self._problem.kinds[number]
-        trains = [[kind.type], *([] if alone else ([head, kind.type] for head in self._types))]
-        reversal = min(map(self._problem.scenario.reversal_seconds, trains))
-        tasks = sorted((t for t in kind.tasks if not t.optional), key=lambda task: -task.seconds)
-        return self._table(kind.type, tuple(tasks[:MOST_TASKS]), goal, reversal)
-
-    def _compute(
-        self, unit: UnitType, tasks: tuple[Task, ...], goal: tuple[int, ...], reversal: int
-    ) -> list[int]:
-        self._problem.budget.check()
-        network = self._network
-        best = [UNREACHABLE] * len(network.parts)
-        seeds = self._services(unit, tasks, goal, reversal) if tasks else ((0, h) for h in goal)
-        queue = sorted(seed for seed in seeds if network.can_stop(seed[1], unit.length))
-        while queue:
-            seconds, heading = heapq.heappop(queue)
-            if seconds >= best[heading]:
-                continue
-            best[heading] = seconds
-            if network.parts[heading].reverse and network.can_stop(heading, unit.length):
-                heapq.heappush(queue, (seconds + reversal, heading ^ 1))
-            for origin, more, wired in self._into[heading]:
-                if wired or not unit.electric:
-                    heapq.heappush(queue, (seconds + more, origin))
-        return best
-
-    def _services(
-        self, unit: UnitType, tasks: tuple[Task, ...], goal: tuple[int, ...], reversal: int
-    ) -> Iterator[tuple[int, int]]:
-        for task in tasks:
-            rest = self._table(unit, tuple(t for t in tasks if t is not task), goal, reversal)
-            seconds = self._problem.scenario.round_up(task.seconds)
-            for facility in self._problem.yard.facilities:
-                for track in facility.tracks if task.name in facility.tasks else ():
-                    heading = self._network.heading(track, "a")
-                    yield from ((seconds + rest[h], h) for h in (heading, heading ^ 1))
+from tusp.model.scenario import UnitType
 
 
 class Reach(NamedTuple):
@@ -162,7 +107,7 @@ class Bound:
                 for number, slot in enumerate(problem.slots)
                 if problem.kinds[kind].fills(slot.want)
             )
-            slots = [sum(bit for _, bit in latest[first:]) for first in range(len(latest) + 1)]
+            slots = [0, *accumulate(bit for _, bit in reversed(latest))][::-1]
             reaches.append(Reach([deadline for deadline, _ in latest], slots))
         return reaches
 
@@ -200,15 +145,16 @@ class Bound:
 def _matchable(options: Sequence[int]) -> bool:
     """Whether each of these bit masks can be given one of its bits, no two the same."""
     owner: dict[int, int] = {}
-    tried = 0
+    tried = given = 0
 
     def give(index: int) -> bool:
-        nonlocal tried
+        nonlocal tried, given
         while left := options[index] & ~tried:
+            left = left & ~given or left
             bit = left & -left
             tried |= bit
             if bit not in owner or give(owner[bit]):
-                owner[bit] = index
+                owner[bit], given = index, given | bit
                 return True
         return False
 

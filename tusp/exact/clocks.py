@@ -7,6 +7,7 @@ from tusp.exact.problem import Problem
 from tusp.exact.ways import Way
 from tusp.exact.zones import FIRST_FREE_CLOCK, Offsets
 from tusp.model.scenario import Closure
+from tusp.network.table import STOP
 
 Use = tuple[Offsets, Offsets]  # reads and writes
 
@@ -17,7 +18,9 @@ class Clocks:
     def __init__(self, problem: Problem, in_order: bool) -> None:
         self._network, self._step, self._in_order = problem.network, problem.step, in_order
         self._round_up = problem.scenario.round_up
-        self._closing = {self._network.number[each.track] for each in problem.scenario.closures}
+        self._closing = {
+            self._network.table.number[each.track] for each in problem.scenario.closures
+        }
         self._numbers: dict[Hashable, int] = {}
 
     def named(self, *name: Hashable) -> int:
@@ -63,7 +66,8 @@ class Clocks:
     def _goes_with_a_switch(self, heading: int) -> bool:
         """Whether this is a connector that is only ever reserved together with its neighbour."""
         network, part = self._network, self._network.parts[heading]
-        if part.kind != "track" or part.is_track or network.part_of[heading] in self._closing:
+        is_connector = part.kind == "track" and not network.uses[heading] & STOP
+        if not is_connector or network.part_of[heading] in self._closing:
             return False
         return any(network.yard.by_name[port.part].kind != "track" for port in part.a + part.b)
 

@@ -1,6 +1,6 @@
 """A guess at the work left. It only orders the search, so it need not be a bound."""
 
-from tusp.exact.bounds import UNREACHABLE, Distances
+from tusp.exact.distances import UNREACHABLE, Distances
 from tusp.exact.problem import Position, Problem, Reading, Slot
 
 # Costs are in seconds of shunting.
@@ -14,8 +14,6 @@ FAR = 3600
 class Estimate:
     def __init__(self, problem: Problem, reading: Reading, distances: Distances) -> None:
         self._problem, self._distances = problem, distances
-        network = problem.network
-        self._parking = tuple(h for h in range(len(network.parts)) if network.parks(h))
         self._coming = [
             (index, event.time, kind)
             for index, event in enumerate(problem.events)
@@ -40,7 +38,7 @@ class Estimate:
             for kind in kinds[::-1] if heading & 1 else kinds:
                 units.append((part, number, kind, heading))
                 if problem.kinds[kind].tasks:
-                    work += min(to_goal(kind, self._parking, True)[heading], FAR)
+                    work += min(to_goal(kind, problem.network.parking, True)[heading], FAR)
                     work += TASK * len(problem.kinds[kind].tasks)
         coming = [
             (time, kind)

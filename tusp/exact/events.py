@@ -9,6 +9,7 @@ from tusp.exact.clocks import Clocks
 from tusp.exact.problem import HELD, MUST_GO_ON, Event, Position, Problem, Reading, Train
 from tusp.exact.zones import Row, Step
 from tusp.model.scenario import Arrival, Closure, Departure, Keep, Stand, Want
+from tusp.network.table import STOP
 
 
 class Events:
@@ -52,7 +53,7 @@ class Events:
         match event.source:
             case Stand() | Arrival():
                 load = self._actions.loads([*trains, *step.trains]).get(part, 0)
-                if is_clear and network.can_stop(event.heading, load):
+                if is_clear and load <= network.room[event.heading]:
                     yield (), step
             case Departure():
                 for n in there:
@@ -81,6 +82,8 @@ class Events:
             closures = [c for c in problem.scenario.closures if c.track == source.gate.part]
             if any(closure.start <= event.time < closure.end for closure in closures):
                 return None
+            if self._network.table.is_wrong_way(event.heading):
+                return None
             arriving = isinstance(source, Arrival)
             reads, writes = self._clocks.gate(event.heading, arriving)
             step = step._replace(
@@ -89,13 +92,14 @@ class Events:
         if not event.units or index in self._reading.ghosts:
             return step
         kinds = problem.kinds_of(event.units)
-        if problem.electric(kinds) and not self._network.parts[event.heading].wired:
+        if not problem.allows(kinds)[event.heading] & STOP:
             return None
         return step._replace(trains=(Train(event.heading, kinds, self._waits(event, kinds)),))
 
     def _waits(self, event: Event, kinds: tuple[int, ...]) -> int:
-        waits = self._actions.waits(event.heading, kinds)
-        holds = self._reading.holds and not self._problem.step and isinstance(event.source, Arrival)
+        waits = self._actions.waits(event.heading, Train(event.heading, kinds, MUST_GO_ON))
+        holds = self._reading.holds and self._network.table.may_hold_arrivals
+        holds = holds and isinstance(event.source, Arrival)
         return HELD if holds and waits == MUST_GO_ON else waits
 
     def _ways_to_leave(self, index: int, train: Train) -> Iterator[int]:
@@ -103,7 +107,7 @@ class Events:
         problem, event, kinds = self._problem, self._problem.events[index], train.kinds
         assert isinstance(event.source, Departure)
         whole = train.escorted or len(kinds) == len(event.slots)
-        fits = self._network.can_stop(event.heading, problem.length(kinds))
+        fits = problem.allows(kinds)[event.heading] & STOP
         if whole and fits and problem.serviced(kinds):
             for slots in combinations(event.slots, len(kinds)):
                 wants = [problem.slots[slot].want for slot in slots]

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import count
 
 from tusp.exact.actions import Actions, Option
-from tusp.exact.bounds import Bound, Distances
+from tusp.exact.bounds import Bound
 from tusp.exact.clocks import Clocks
+from tusp.exact.distances import Distances
 from tusp.exact.estimate import Estimate
 from tusp.exact.events import Events
 from tusp.exact.problem import MUST_GO_ON, Position, Problem, Reading
@@ -80,7 +81,7 @@ class Explorer:
             self.problem.budget.check()
             for child in self._children(node):
                 if child.position.done == self.problem.all_done:
-                    return self._changes(child)
+                    return self.changes_to(child)
                 self._consider(child)
         return None
 
@@ -188,7 +189,16 @@ class Explorer:
         free = (clocks.get(train_clock(n), clocks[NOW]) for n in range(len(position.trains)))
         return sum(max(time - last, 0) for time in free)
 
-    def _changes(self, node: Node) -> list[Change]:
+    def furthest_nodes(self) -> list[Node]:
+        """Return the states in which the furthest event was next."""
+        return [
+            node
+            for position, (_, nodes) in self._seen.items()
+            if self.problem.next_event(position) == self.furthest
+            for node in nodes
+        ]
+
+    def changes_to(self, node: Node) -> list[Change]:
         changes: list[Change] = []
         while node.parent and node.option:
             changes.append(self._apply(node.parent.position, *node.option)[1])

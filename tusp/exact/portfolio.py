@@ -1,11 +1,12 @@
 """Runs several readings of a scenario side by side until one of them settles it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 from tusp.check.checker import check
-from tusp.exact.bounds import Distances
+from tusp.exact.distances import Distances
 from tusp.exact.explorer import Explorer
 from tusp.exact.plans import build_plan
 from tusp.exact.problem import Problem, Reading
@@ -37,19 +38,29 @@ class Portfolio:
         self.furthest = 0  # the latest event that a search for real plans has reached
         self._problem, self._distances = problem, Distances(problem)
         self._trains = frozenset(index for index, event in enumerate(problem.events) if event.units)
-        self._whole = {reading: self._explorer(reading) for reading in dict.fromkeys(ROUND)}
+        # Idle trains only get in the way, so a proof without them goes first and is much shorter.
+        without_idle = [replace(each, ghosts=problem.idle) for each in (STRICT, UNTIMED, LENIENT)]
+        self._round = (*(without_idle if problem.idle else ()), *ROUND)
+        self._whole = {reading: self._explorer(reading) for reading in dict.fromkeys(self._round)}
         if problem.step:
             del self._whole[HOLDING]
         self._partial: list[Explorer] = []  # with ghosts, and still undecided
         self._witnessed = dict.fromkeys(self._trains, 0)  # slots that each, alone, has filled
-        self._doubt = ""  # why the exhaustion of the strict reading would be no proof
-        if problem.network.can_circle and not problem.step:
-            self._doubt = "a train could use up time by going round a loop more than once"
+        self._discarded = ""  # a plan that the checker refused
         self._turns = self._take_turns()
 
     @property
     def bytes(self) -> int:
         return sum(explorer.bytes for explorer in (*self._whole.values(), *self._partial))
+
+    @property
+    def _doubt(self) -> str:
+        """Why the exhaustion of the strict reading would be no proof."""
+        if self._problem.network.can_circle and not self._problem.step:
+            return (
+                self._discarded or "a train could use up time by going round a loop more than once"
+            )
+        return self._discarded
 
     def advance(self) -> Outcome | None:
         """Give the next reading its turn."""
@@ -63,7 +74,7 @@ class Portfolio:
             changes = explorer.run(TURN)
         finally:
             self.nodes += explorer.nodes - before
-        if not explorer.reading.lenient:
+        if not explorer.reading.is_relaxed:
             self.furthest = max(self.furthest, explorer.furthest)
         if changes is not None:
             return self._reached_the_end(explorer, changes)
@@ -75,7 +86,7 @@ class Portfolio:
     def _take_turns(self) -> Iterator[Explorer]:
         relaxations = self._relaxations()
         while self._whole:
-            yield from (self._whole[reading] for reading in ROUND if reading in self._whole)
+            yield from (self._whole[reading] for reading in self._round if reading in self._whole)
             quota = self.nodes + 2 * TURN
             while self.nodes < quota and len(self._partial) < MOST_UNDECIDED:
                 reading = next(relaxations, None)
@@ -86,13 +97,20 @@ class Portfolio:
             for _ in range(4):
                 if self._partial:
                     # Each train more that is followed makes an answer less likely.
-                    yield min(self._partial, key=lambda e: e.nodes / 4 ** len(e.reading.ghosts))
+                    yield min(self._partial, key=lambda e: e.nodes * 4 ** len(self._followed(e)))
+
+    def _followed(self, explorer: Explorer) -> frozenset[int]:
+        return self._trains - explorer.reading.ghosts
 
     def _relaxations(self) -> Iterator[Reading]:
         """Follow each train alone, then try it in each slot, then follow two, three and so on."""
-        if len(self._trains) < 2:
-            return
-        alone = {train: self._trains - {train} for train in sorted(self._trains)}
+        in_play = self._trains - self._problem.idle
+        for trains in dict.fromkeys((in_play, self._trains)):
+            if len(trains) > 1:
+                yield from self._following(sorted(trains))
+
+    def _following(self, trains: list[int]) -> Iterator[Reading]:
+        alone = {train: self._trains - {train} for train in trains}
         yield from (Reading(lenient=True, ghosts=ghosts) for ghosts in alone.values())
         bound, slots = self._explorer(STRICT).bound, self._problem.slots
         for slot in sorted(range(len(slots)), key=lambda each: slots[each].time):
@@ -100,7 +118,7 @@ class Portfolio:
                 untried = bound.slots_for(train) & ~self._witnessed[train]
                 if untried >> slot & 1 and slots[slot].time < self._problem.horizon:
                     yield Reading(lenient=True, ghosts=ghosts, probe=1 << slot)
-        for size in range(2, len(self._trains)):
+        for size in range(2, len(trains)):
             for followed in combinations(alone, size):
                 self._problem.budget.check()
                 ghosts = self._trains.difference(followed)
@@ -110,9 +128,9 @@ class Portfolio:
 
     def _reached_the_end(self, explorer: Explorer, changes: list[Change]) -> Outcome | None:
         problem, reading = self._problem, explorer.reading
-        if reading.lenient:
+        if reading.is_relaxed:
             self._retire(explorer)
-            followed = self._trains - reading.ghosts
+            followed = self._followed(explorer)
             if len(followed) == 1:
                 self._witnessed[min(followed)] |= ~sum(each.step.to_ghosts for each in changes)
             return None
@@ -120,14 +138,14 @@ class Portfolio:
         fault = check(problem.yard, problem.scenario, plan).fault
         if fault is None:
             return Outcome("solved", plan)
-        self._doubt = f"it discarded one that only just broke a rule: {fault}"
+        self._discarded = f"it discarded one that only just broke a rule: {fault}"
         return None
 
     def _ran_out(self, explorer: Explorer) -> Outcome | None:
         reading = explorer.reading
         self._retire(explorer)
         if reading.probe:
-            (train,) = self._trains - reading.ghosts
+            (train,) = self._followed(explorer)
             self._problem.ruled_out[train] |= reading.probe
             fresh = self._explorer(LENIENT)
             return Outcome("impossible", reason=proof(fresh)) if fresh.exhausted else None
@@ -136,7 +154,7 @@ class Portfolio:
         return None
 
     def _retire(self, explorer: Explorer) -> None:
-        if explorer.reading.ghosts:
+        if explorer in self._partial:
             self._partial.remove(explorer)
         else:
             del self._whole[explorer.reading]

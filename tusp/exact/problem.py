@@ -3,9 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 from tusp.exact.budget import Budget
+from tusp.exact.scope import idle_stands
 from tusp.exact.ways import Network
 from tusp.model.scenario import (
     Arrival,
@@ -19,7 +21,7 @@ from tusp.model.scenario import (
     UnitType,
     Want,
 )
-from tusp.model.yard import Yard, other_end
+from tusp.model.yard import Yard
 
 # How long a train may stay where it is.
 MUST_GO_ON, HELD, MAY_WAIT = range(3)
@@ -79,16 +81,21 @@ class Reading:
     exhaustive: bool = True  # else whole journeys only, which is quick but misses plans
     holds: bool = True  # arrivals may be held, if the timing allows it
     lenient: bool = False  # trains may wait on any track
-    ghosts: frozenset[int] = frozenset()  # events whose units are not followed; needs `lenient`
+    ghosts: frozenset[int] = frozenset()  # events not followed; needs `lenient`, unless idle
     timed: bool = True  # else only the order of the events counts; needs `lenient`
     probe: int = 0  # bit of a slot that no ghost may fill
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether it allows more than the rules do, so that it cannot give a plan."""
+        return self.lenient or bool(self.ghosts)
 
 
 class Problem:
     def __init__(self, yard: Yard, scenario: Scenario, budget: Budget) -> None:
         self.yard, self.scenario, self.budget = yard, scenario, budget
         self.network = Network(yard, scenario, budget)
-        self.step = scenario.step if scenario.timing == "step" else 0
+        self.step = self.network.table.tick * self.network.table.stepwise
         self.start = scenario.round_up(scenario.start)
         self.horizon = max(self.start, scenario.end, *(d.time for d in scenario.departures))
         self.kinds: list[Kind] = []
@@ -101,6 +108,10 @@ class Problem:
         # For an event that brings units, a bit mask of slots that none of them fills in any plan.
         self.ruled_out: defaultdict[int, int] = defaultdict(int)
         self.stands = (1 << len(scenario.stands)) - 1  # bit mask of their events
+        idle = {stand.name for stand in idle_stands(scenario)}
+        self.idle = frozenset(n for n, stand in enumerate(scenario.stands) if stand.name in idle)
+        self.allows = cache(self._allows)
+        self.taken = cache(self._taken)
         self.all_done = (1 << len(self.events)) - 1
 
     def number(self, kind: Kind) -> int:
@@ -117,11 +128,14 @@ class Problem:
             for unit in units
         )
 
-    def length(self, kinds: Sequence[int]) -> int:
-        return sum(self.kinds[kind].type.length for kind in kinds)
+    def _allows(self, kinds: tuple[int, ...]) -> list[int]:
+        """Return what a train may do, for each heading."""
+        allows = self.network.table.allows([self.kinds[kind].type for kind in kinds])
+        return list(allows[self.network.part_of].tolist())
 
-    def electric(self, kinds: Sequence[int]) -> bool:
-        return any(self.kinds[kind].type.electric for kind in kinds)
+    def _taken(self, kinds: tuple[int, ...], heading: int) -> int:
+        """Return how much of a part's room a train takes."""
+        return sum(self.kinds[kind].type.length + self.network.gap[heading] for kind in kinds)
 
     def serviced(self, kinds: Sequence[int]) -> bool:
         return all(task.optional for kind in kinds for task in self.kinds[kind].tasks)
@@ -130,12 +144,13 @@ class Problem:
         return (~position.done & position.done + 1).bit_length() - 1
 
     def _events(self) -> Iterable[Event]:
-        scenario, heading = self.scenario, self.network.heading
+        scenario, table = self.scenario, self.network.table
+        heading = table.heading
         for stand in scenario.stands:
             units = stand.units if stand.facing == "a" else stand.units[::-1]
             yield Event(self.start, stand, heading(stand.track, stand.facing), units)
         for arrival in scenario.arrivals:
-            inward = heading(arrival.gate.part, other_end(arrival.gate.end))
+            inward = table.inward(arrival.gate)
             yield Event(scenario.round_up(arrival.time), arrival, inward, arrival.units)
         for departure in scenario.departures:
             time, first = scenario.round_down(departure.time), len(self.slots)
@@ -164,8 +179,7 @@ class Problem:
         return ordered
 
     def _add_final_slots(self) -> None:
-        network = self.network
-        parking = tuple(h for h in range(len(network.parts)) if network.parks(h))
+        network, parking = self.network, self.network.parking
         for keep in self.scenario.keeps:
             goal = tuple(h for h in parking if network.parts[h].name == keep.track)
             self.slots += [Slot(want, self.horizon, goal, keep) for want in keep.wants]

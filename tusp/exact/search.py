@@ -4,12 +4,11 @@ from tusp.exact.budget import Budget, LimitReachedError
 from tusp.exact.portfolio import Outcome, Portfolio
 from tusp.exact.problem import Problem
 from tusp.exact.reasons import describe
-from tusp.model.errors import UnsupportedError
+from tusp.exact.scope import require_in_scope
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 
-MOST_UNITS = 40
 SECONDS_BETWEEN_REPORTS = 0.2
 
 
@@ -17,11 +16,7 @@ def search(
     yard: Yard, scenario: Scenario, limits: Limits, progress: Progress | None = None
 ) -> Result:
     """Find a plan, or prove that there is none. The plan need not be the cheapest."""
-    if len(scenario.units) > MOST_UNITS:
-        raise UnsupportedError(
-            f"The exhaustive search is for small scenarios, of at most {MOST_UNITS} units, and "
-            f"this one has {len(scenario.units)}. Use the beam search."
-        )
+    require_in_scope(yard, scenario)
     budget, portfolio, interrupted = Budget(limits.seconds), None, False
     try:
         problem = Problem(yard, scenario, budget)
