@@ -1,7 +1,7 @@
 """A scenario as the proofs see it: where units come from and where they are asked for."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -159,6 +159,24 @@ class Night:
         closures = self.closures.get(part, ())
         index = bisect_right(closures, time, key=lambda closure: closure[1])
         return closures[index] if index < len(closures) and closures[index][0] <= time else None
+
+    def goals(self, unit: Unit) -> set[Places]:
+        """Return the places where a unit can end: those of some requests, or any parking track."""
+        request = self.named.get(unit.name)
+        return {request.places} if request else self._goals_by_type[unit.type.name]
+
+    @cached_property
+    def _goals_by_type(self) -> dict[str, set[Places]]:
+        goals: defaultdict[str, set[Places]] = defaultdict(set)
+        spare = Counter(each.name for origin in self.origins for each in origin.types)
+        for request in self.requests:
+            for want in request.wants:
+                spare[want.type.name] -= 1
+                if want.unit is None:
+                    goals[want.type.name].add(request.places)
+        for name in +spare:
+            goals[name].add(self.parking)
+        return goals
 
     @cached_property
     def has_spare_units(self) -> bool:
