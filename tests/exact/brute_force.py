@@ -9,6 +9,7 @@ from tusp.formats import parse_yard
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import (
     Arrival,
+    Bar,
     Closure,
     Departure,
     Keep,
@@ -77,6 +78,26 @@ def tiny(seed, timing):
     closure = Closure(rng.choice("pqwg"), closes, closes + rng.randint(1, 3) * TICK)
     lists = (types, arrivals, departures, stands, keeps, [closure] * (rng.random() < 0.3))
     return yard, Scenario("tiny", 0, 12 * TICK, *map(tuple, lists), timing=timing)
+
+
+def with_rules(yard, scenario, seed):
+    """Add some of the rules that the exhaustive search takes, keeping every time on the ticks."""
+    rng = random.Random(seed)
+    changes = {name: {} for name in "gpqw"}
+    if rng.random() < 0.4:
+        changes[rng.choice("pqw")]["towards"] = rng.choice(ENDS)
+    if rng.random() < 0.4:
+        name = rng.choice("pqw")  # two ticks from end to end
+        changes[name]["speed"] = yard.by_name[name].length * 30 // 1000
+    if rng.random() < 0.3 and "g" in scenario.gate_tracks - {s.track for s in scenario.stands}:
+        changes["g"] |= {"length": 0, "park": False, "reverse": False}
+    kinds = {"english": rng.choice(["english", "slip"])}
+    parts = tuple(
+        replace(part, kind=kinds.get(part.kind, part.kind), **changes.get(part.name, {}))
+        for part in yard.parts
+    )
+    bars = (Bar((rng.choice("XY"),), (rng.choice("pqw"),)),) * (rng.random() < 0.4)
+    return replace(yard, parts=parts, gap=rng.choice([0, 0, 1])), replace(scenario, bars=bars)
 
 
 def has_plan(yard, scenario):
@@ -150,6 +171,6 @@ def _actions(yard, scenario, now, queues):
 def _routes(yard, leaving, route):
     """Yield the routes to every track in sight. No layout has a crossing or a ring."""
     for name, end in yard.by_name[leaving.part].side(leaving.end):
-        if yard.by_name[name].is_track:
+        if yard.by_name[name].kind == "track":
             yield (*route, name), end
         yield from _routes(yard, Port(name, "b" if end == "a" else "a"), (*route, name))

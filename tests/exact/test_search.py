@@ -8,8 +8,9 @@ import pytest
 
 from tests.check.example import inputs
 from tests.command import call
-from tests.exact.brute_force import has_plan, tiny
+from tests.exact.brute_force import has_plan, tiny, with_rules
 from tests.planted import FEATURES, planted
+from tests.proofs.cases import EXACT_RULES, night, tight_plan
 from tests.shared_data import needs_shared, suite, yard_of
 from tusp.check.checker import check
 from tusp.exact.budget import Budget
@@ -111,6 +112,51 @@ class TestBothTimings:
             statuses[status] += 1
         assert min(statuses["solved"], statuses["impossible"]) >= 3
 
+    def test_it_agrees_with_brute_force_under_depot_rules(self, timing):
+        statuses = Counter()
+        for seed in range(100):
+            yard, scenario = with_rules(*tiny(seed, timing), seed)
+            status = search(yard, scenario, PATIENT).status
+            if statuses[status] < 4:
+                assert status == ("solved" if has_plan(yard, scenario) else "impossible"), seed
+                statuses[status] += 1
+            if statuses.total() == 8:
+                break
+        assert statuses == {"solved": 4, "impossible": 4}
+
+    def test_the_strict_reading_solves_planted_nights_with_depot_rules(self, timing):
+        for seed in range(25):
+            yard, scenario, _ = tight_plan(seed, timing, (1, 2), EXACT_RULES)
+            explorer = explorer_of(yard, scenario, STRICT)
+            changes = explorer.run(PATIENT.nodes)
+            assert changes, seed
+            assert check(yard, scenario, build_plan(explorer.problem, changes, True)).fault is None
+
+    def test_leaving_out_the_idle_trains_refutes_no_plan(self, timing):
+        solved = 0
+        for seed in range(300):
+            yard, scenario = tiny(seed, timing)
+            idle = Problem(yard, scenario, Budget(600)).idle
+            if idle and explorer_of(yard, scenario, STRICT).run(PATIENT.nodes):
+                assert explorer_of(yard, scenario, Reading(ghosts=idle)).run(PATIENT.nodes), seed
+                solved += 1
+        assert solved >= 10
+
+    def test_idle_units_do_not_hide_a_proof(self, timing):
+        yard = SIDING + "\ntrack far: 9000m park reverse\nlink 2 | far"
+        idle = "".join(f"\nstand S{n}: Z on far" for n in range(50))
+        scenario = f"type Z: 50m\n{FIRST_IN_FIRST_OUT}{idle}\nbar X, Y from far"
+        result = settle(yard, scenario, timing)
+        assert "Every way to shunt A and B was tried" in result.reason
+        assert result.stats["nodes"] < 5000
+
+    def test_a_train_that_cannot_go_on_is_blamed_and_not_the_next_event(self, timing):
+        lines = "close 1 0s-900s\narrive 300s A: X\narrive 600s B: Y\ndepart 3600s D: Y"
+        reason = settle(SIDING, lines, timing).reason
+        stuck = "s by 00:06" if timing == "step" else "gate by 00:10"  # held until B comes
+        assert f"in none can A leave {stuck}" in reason
+        assert "1 is closed until 00:15" in reason
+
     def test_one_dead_end_cannot_turn_the_order_round(self, timing):
         result = settle(SIDING, FIRST_IN_FIRST_OUT, timing)
         assert result.status == "impossible"
@@ -123,6 +169,14 @@ class TestBothTimings:
         once, turn = (180, 60) if timing == "step" else (360, 120)
         statuses = [settle(yard, scenario.format(once + n * turn), timing).status for n in range(3)]
         assert statuses == ["solved", "impossible", "solved"]
+
+
+@pytest.mark.parametrize(
+    "rule", ["buffer 10s", "ready 1min", "pin A on 1 at 3:00", "crew drivers: 1 drive"]
+)
+def test_a_rule_that_it_does_not_know_is_refused_by_name(rule):
+    with pytest.raises(UnsupportedError, match=f"`{rule.split()[0]}`"):
+        search(*night(f"arrive 1:00 A: T\ndepart 5:00 D: T\n{rule}"), PATIENT)
 
 
 def test_an_arrival_is_held_only_when_it_must_be():
@@ -200,7 +254,7 @@ class TestLimits:
         assert (result.status, result.interrupted) == ("unknown", True)
 
     def test_a_large_scenario_is_refused(self):
-        yard, scenario, _ = planted(0, units=41, at_once=4)
+        yard, scenario, _ = planted(0, units=41, at_once=4, features=())
         with pytest.raises(UnsupportedError, match="at most 40 units"):
             search(yard, scenario, PATIENT)
 

@@ -4,29 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from tests.proofs import cases
+from tests.proofs.cases import HEADER, YARD, assert_says, proof
 from tusp.formats import parse_scenario, parse_yard
 from tusp.proofs import prove_impossible
-
-# Under route timing a move between the gate and a siding takes 150 s, and a reversal 120 s.
-YARD = """
-track gate: 200m reverse
-track 1, 2: 300m park reverse
-switch s: gate | 1, 2
-facility platform: clean on 1
-"""
-HEADER = "gate gate.a\ntype T: 100m electric\ntype L: 150m\n"
-
-
-def proof(lines, yard=YARD, timing="route"):
-    read = parse_yard(yard)
-    return prove_impossible(read, parse_scenario(f"timing {timing}\n{HEADER}{lines}", read))
-
-
-def assert_says(found, *pieces):
-    assert found is not None
-    for piece in pieces:
-        assert piece in found
-
 
 both_timings = pytest.mark.parametrize("timing", ["route", "step"])
 
@@ -246,3 +227,49 @@ def test_a_facility_cannot_work_while_all_its_tracks_are_closed(timing):
     both = YARD.replace("clean on 1", "clean on 1, 2")
     assert proof(lines + "close 2 1:20-4:20", both, timing) is None
     assert_says(proof(lines + "close 2 1:10-4:50", both, timing), "closed track")
+
+
+@pytest.mark.parametrize(
+    ("timing", "apart", "close"),
+    [("route", "2:05", "2:04:59"), ("section", "2:03", "2:02:59"), ("step", "2:03", "2:02:59")],
+)
+def test_on_a_parking_gate_an_arrival_is_in_the_way_however_many_units_stand_by(
+    timing, apart, close
+):
+    yard = YARD.replace("200m reverse", "400m park reverse").replace("300m", "3000m")
+    lines = "".join(f"stand S{n}: T on 2\n" for n in range(20))
+    lines += "arrive 1:00 A: T\narrive 2:00 B: L\ndepart {} D: T"
+    assert proof(lines.format(apart), yard, timing) is None
+    assert_says(proof(lines.format(close), yard, timing), "B stands in front", "leave 1 s later")
+    assert (
+        proof(lines.format(close).replace("B: L", "B: T"), yard, timing) is None
+    )  # it turns round
+    assert proof(lines.format(close) + f"\ndepart {close} E: L", yard, timing) is None
+
+
+def test_the_advice_opens_a_route_by_way_of_a_place_to_wait():
+    yard = "track gate: 300m\ntrack neck: 149m reverse\ntrack 1: 300m park reverse\n"
+    yard += "switch s: gate, 1 | neck"
+    lines = "arrive 1:00 A: L\ndepart 5:00 D: L"
+    assert proof(lines, yard).endswith("obstacle, neck would have to be 1 m longer.")
+    assert proof(lines, yard.replace("149m", "150m")) is None
+    # A train that leaves again at once has no need of the siding.
+    assert_says(proof(lines.replace("5:00", "1:02"), yard), "gate would have to allow reversing")
+
+
+def test_the_advice_names_a_switch_without_an_overhead_line():
+    yard, scenario = cases.night(
+        "arrive 1:00 A: T\ndepart 5:00 D: T", YARD.replace("m reverse", "m")
+    )
+    parts = tuple(replace(part, wired=part.kind != "switch") for part in yard.parts)
+    found = prove_impossible(replace(yard, parts=parts), scenario)
+    assert found.endswith("obstacle, s would need an overhead line.")
+
+
+def test_a_facility_that_only_just_closes_too_soon_or_opens_too_late():
+    lines = "arrive 1:00 A: T needs clean 10min\ndepart 5:00 D: T"
+    assert proof(lines, YARD.replace("on 1", "on 1 open 01:00-01:12:30")) is None
+    found = proof(lines, YARD.replace("on 1", "on 1 open 01:00-01:12:29"))
+    assert_says(found, "closes at 01:12:29, 1 s too soon", "leave 20 h 12 min 30 s later")
+    found = proof(lines, YARD.replace("on 1", "on 1 open 04:48-06:00"))
+    assert_says(found, "platform would have to open 30 s sooner")

@@ -7,29 +7,47 @@ from itertools import pairwise, product
 
 import pytest
 
-from tests.planted import FEATURES, planted
+from tests.planted import RULES, planted
+from tests.proofs.cases import EXACT_RULES, due_sooner, tight_plan
 from tests.shared_data import SHARED, needs_shared, suite, yard_of
 from tusp.check.checker import check
 from tusp.exact.search import search
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
-from tusp.model.scenario import Closure
-from tusp.proofs import prove_impossible, travel
+from tusp.model.scenario import TIMINGS, Closure
+from tusp.proofs import fewest_people, prove_impossible, travel
 
 both_timings = pytest.mark.parametrize("timing", ["route", "step"])
 
 
-def tight_case(seed, timing, sizes):
-    rng = random.Random(seed)
-    features = [each for each in sorted(FEATURES) if rng.random() < 0.7]
-    size = {"units": rng.choice(sizes), "tracks": rng.randint(1, 4)}
-    return planted(seed, timing, features=features, slack=0, **size)[:2]
+def tight_case(seed, timing, sizes, rules=()):
+    return tight_plan(seed, timing, sizes, rules)[:2]
 
 
 @both_timings
 def test_planted_plans(timing):
-    for seed in range(200):
+    for seed in range(100):
         assert prove_impossible(*tight_case(seed, timing, (1, 2, 3, 5, 8))) is None, seed
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_planted_plans_under_depot_rules_and_crews(timing):
+    for seed in range(120):
+        yard, scenario = tight_case(seed, timing, (1, 2, 3, 5, 8), RULES)
+        assert prove_impossible(yard, scenario) is None, seed
+        for crew in scenario.crews:
+            assert fewest_people(yard, scenario, crew.name) <= crew.size, seed
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_planted_plans_whose_departures_are_late(timing):
+    on_time = 0
+    for seed in range(40):
+        yard, scenario = tight_case(seed, timing, (1, 2, 3, 5), RULES)
+        scenario = due_sooner(scenario, random.Random(seed))
+        assert prove_impossible(yard, scenario, allow_late=True) is None, seed
+        on_time += prove_impossible(yard, scenario) is None
+    assert on_time < 25
 
 
 @both_timings
@@ -68,7 +86,9 @@ def spoiled(yard, scenario, rng):
 def test_the_exhaustive_search_finds_no_plan_where_a_proof_fires(timing):
     confirmed = 0
     for seed in range(200):
-        yard, scenario = spoiled(*tight_case(seed, timing, (1, 2, 3)), random.Random(seed))
+        yard, scenario = spoiled(
+            *tight_case(seed, timing, (1, 2, 3), EXACT_RULES), random.Random(seed)
+        )
         if reason := prove_impossible(yard, scenario):
             result = search(yard, scenario, Limits(nodes=1000))
             assert result.status != "solved", (seed, reason)

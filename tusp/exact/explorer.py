@@ -79,7 +79,7 @@ class Explorer:
         stop = self.nodes + nodes
         while self.nodes < stop and (node := self._pop()):
             self.problem.budget.check()
-            for child in self._children(node):
+            for child in self.children(node):
                 if child.position.done == self.problem.all_done:
                     return self.changes_to(child)
                 self._consider(child)
@@ -109,7 +109,7 @@ class Explorer:
             yield from self._actions.options(trains, range(len(trains)))
             yield from self._events.options(position)
 
-    def _children(self, node: Node) -> Iterator[Node]:
+    def children(self, node: Node) -> Iterator[Node]:
         problem, position, zone = self.problem, node.position, node.zone
         assert zone is not None
         in_order = self.reading.exhaustive

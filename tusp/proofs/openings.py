@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from tusp.model.clock import metres
 from tusp.model.scenario import UnitType
@@ -24,13 +25,18 @@ def opening(
     """Say what would open a route. If it is quicker than the `stay`, it is by a parking track."""
     if not (sources and targets):
         return "a track would have to allow parking and reversing"
-    night = travel.night
-    changes = _Routes(travel, night.table, train).changes(sources, targets, stay)
-    if changes is None:
-        two_way = tuple(replace(part, towards=None) for part in night.yard.parts)
-        table = Table(replace(night.yard, parts=two_way), night.scenario)
-        changes = _Routes(travel, table, train).changes(sources, targets, stay)
-    return listed(changes or ()) or "the yard would need a connection between them"
+    night, tables = travel.night, [travel.night.table]
+    two_way = tuple(replace(p, towards=None) if p.towards else p for p in night.yard.parts)
+    if two_way != night.yard.parts:
+        tables.append(Table(replace(night.yard, parts=two_way), night.scenario))
+    routes = (_Routes(travel, table, train).cheapest(sources, targets, stay) for table in tables)
+    best = min(filter(None, routes), key=lambda r: (r.cannot_wait, len(r.changes)), default=None)
+    return listed(best.changes if best else ()) or "the yard would need a connection between them"
+
+
+class _Route(NamedTuple):
+    changes: list[str]
+    cannot_wait: bool  # it has time to spare, but no parking track on its way
 
 
 class _Routes:
@@ -59,21 +65,24 @@ class _Routes:
             return NEVER
         return 0 if self._night.uses[part] & TURN else _CHANGE
 
-    def changes(self, sources: Places, targets: Places, stay: int) -> list[str] | None:
-        """Return the changes that the cheapest route needs, or None if there are no rails."""
+    def cheapest(self, sources: Places, targets: Places, stay: int) -> _Route | None:
+        """Return None if there are no rails."""
         self._night.check_deadline()
         out = cheapest_journeys(self._table, sources, self._prices)
         end = min(targets, key=out.standing)
         if out.standing(end) >= NEVER:
             return None
         nodes = _followed(out, end)[::-1]
-        if out.standing(end) % _MILLIMETRE < stay and self._night.parking:
+        must_wait = out.standing(end) % _MILLIMETRE < stay
+        if must_wait and self._night.parking:
             self._night.check_deadline()
             back = cheapest_journeys(self._table, targets, self._prices, backwards=True)
             rest = min(self._night.parking, key=lambda p: out.standing(p) + back.standing(p))
             if out.standing(rest) + back.standing(rest) < NEVER:
                 nodes = _followed(out, rest)[::-1] + _followed(back, rest)[1:]
-        return [change for step in pairwise(nodes) for change in self._needed(*step)]
+                must_wait = False
+        changes = (change for step in pairwise(nodes) for change in self._needed(*step))
+        return _Route(list(dict.fromkeys(changes)), must_wait)
 
     def _needed(self, before: int, node: int) -> Iterator[str]:
         night, size = self._night, self._travel.size

@@ -56,7 +56,7 @@ class StopGraph:
         }
 
     def _reach(self, allows: bytes) -> list[Stops]:
-        """Return the stops ahead of each heading. Without a loop, one pass from the ends does it."""
+        """Return the stops ahead of each heading. Without a loop, one pass is enough."""
         table = self._night.table
         ahead, part_of = table.ahead, table.part_of
         waiting = list(map(len, ahead))
