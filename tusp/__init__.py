@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tusp.api.display import show as show
     from tusp.api.scenario_builder import Member as Member
     from tusp.api.scenario_builder import ScenarioBuilder as ScenarioBuilder
+    from tusp.api.studies import capacity as capacity
+    from tusp.api.studies import generate as generate
     from tusp.api.writing import write_plan as write_plan
     from tusp.api.writing import write_scenario as write_scenario
     from tusp.api.writing import write_yard as write_yard
@@ -33,6 +35,7 @@ _NAMES_BY_MODULE = {
     "tusp.api.checking": ("check",),
     "tusp.api.display": ("show",),
     "tusp.api.scenario_builder": ("Member", "ScenarioBuilder"),
+    "tusp.api.studies": ("capacity", "generate"),
     "tusp.api.writing": ("write_plan", "write_scenario", "write_yard"),
     "tusp.api.yard_builder": ("YardBuilder",),
     "tusp.formats": ("parse_scenario", "parse_yard", "read_plan", "read_scenario", "read_yard"),

@@ -19,7 +19,7 @@ def result():
     return tusp.solve(SIDINGS, NIGHT, algorithm="exact")
 
 
-@pytest.mark.parametrize("suffix", [".scn", ".CSV"])
+@pytest.mark.parametrize("suffix", [".scn", ".CSV", ".xlsx"])
 def test_a_yard_and_a_scenario_come_back_from_their_files(tmp_path, suffix):
     night = tusp.parse_scenario(NIGHT_TEXT, YARD)
     tusp.write_yard(tmp_path / "depot.yard", YARD)

@@ -51,6 +51,15 @@ def test_a_dash_for_the_output_prints_the_plan_file(here):
     assert not (here / "-").exists()
 
 
+def test_a_workbook_has_the_rows_of_the_csv_plan_and_is_never_printed(here):
+    openpyxl = pytest.importorskip("openpyxl")
+    done = call("run", *SMALL, "-o", "plan.xlsx", "--json")
+    rows = list(openpyxl.load_workbook(here / "plan.xlsx").worksheets[0].values)
+    kinds = [row[rows[0].index("action")] for row in rows[1:]]
+    assert kinds == [action["kind"] for action in json.loads(done.stdout)["actions"]]
+    assert "cannot be printed" in call("run", *SMALL, "--format", "xlsx").stderr
+
+
 def test_a_csv_plan_by_name_or_by_format(here):
     assert "Solved" in call("run", *SMALL, "-o", "plan.CSV").stdout
     printed = call("run", *SMALL, "--format", "csv").stdout
@@ -98,7 +107,7 @@ def test_a_time_limit_exits_1_and_writes_no_empty_csv(here):
         ("y.yard no.scn --html .", "is a folder"),
         ("y.yard no.scn -o ./no.scn", "is also an input"),
         ("y.yard no.scn -o same --html same", "is also another output"),
-        ("y.yard no.scn -o other.scn", "-o writes a .json or .csv plan"),
+        ("y.yard no.scn -o other.scn", "-o writes a .json, .csv or .xlsx plan"),
         ("y.yard no.scn -o night.HTML", "--html writes the page"),
         ("y.yard no.scn --html plan.json", "-o writes the plan"),
         ("sidings.yard sidings.scn --timing route --algorithm cbsq", "cbsq with --timing step"),

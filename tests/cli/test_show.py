@@ -39,15 +39,17 @@ def test_an_svg_file_has_the_diagram_and_the_gates(tmp_path):
     write_night(tmp_path)
     assert call("show", *FILES[:2], "-o", "depot.SVG", cwd=tmp_path).returncode == 0
     titles = ElementTree.parse(tmp_path / "depot.SVG").iter("{http://www.w3.org/2000/svg}title")
-    assert {"Gate gate.a", "9: 300 m, parking, reversing", "s: switch"} <= {t.text for t in titles}
+    assert {"Gate gate.a: in and out", "9: 300 m, parking, reversing", "s: switch"} <= {
+        t.text for t in titles
+    }
 
 
 def test_an_invalid_plan_gets_its_page_and_status_1(tmp_path):
     write_night(tmp_path, {7: {"end": 6001}})
     done = call("show", *FILES, cwd=tmp_path)
     assert done.returncode == 1
-    assert "K needs 1 min to reverse" in done.stderr
-    assert "K needs 1 min to reverse" in (tmp_path / "plan.html").read_text("utf-8")
+    assert "leaves K only 1 s to reverse" in done.stderr
+    assert "leaves K only 1 s to reverse" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ COMMANDS = {
     "generate": "write seeded random scenarios for a yard",
     "capacity": "estimate how many units a yard can handle",
     "experiment": "compare algorithms over many scenarios",
+    "robust-rail": "stand in for HIP or the planner in Robust-Rail's pipeline",
 }
 
 

@@ -6,7 +6,7 @@ Exit status: 0 valid, 1 the plan breaks a rule or the file holds none, 2 bad inp
 import argparse
 
 from tusp.check.checker import check
-from tusp.cli import FAILURE, SUCCESS
+from tusp.cli import FAILURE, SUCCESS, options
 from tusp.cli.inputs import read_inputs
 from tusp.model.errors import NoPlanError
 from tusp.report.summary import describe_cost, describe_scenario, describe_yard
@@ -17,11 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("yard", metavar="YARD", help="a .yard file or Robust-Rail location")
     parser.add_argument("scenario", metavar="SCENARIO", nargs="?", help="a scenario for that yard")
     parser.add_argument("plan", metavar="PLAN", nargs="?", help="a tusp or Robust-Rail plan")
+    options.add_staff_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     try:
-        yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan)
+        yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan, staff=args.staff)
     except NoPlanError as error:
         say(str(error))
         return FAILURE

@@ -58,3 +58,11 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs", type=workers, metavar="N", help="local processes (default: one for each core)"
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+
+
+def add_staff_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--staff",
+        action="store_true",
+        help="read a Robust-Rail file's workers and walking distances as crews",
+    )

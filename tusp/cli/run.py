@@ -4,15 +4,18 @@ Exit status: 0 solved, 1 no plan found, 2 bad input, 3 proved impossible, 130 in
 """
 
 import argparse
-import json
 import sys
+from pathlib import PurePath
+from typing import get_args
 
+from tusp.api.contents import PLAN_FORMATS, PlanFormat, plan_content
 from tusp.cli import FAILURE, IMPOSSIBLE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
-from tusp.formats import plan_csv, plan_json
 from tusp.formats.files import is_standard_output, write_atomically
+from tusp.formats.robust_rail import require_exportable
+from tusp.formats.table.workbook import require_openpyxl
 from tusp.model.errors import Problem, TuspError
-from tusp.model.result import Result
+from tusp.model.result import Progress, Result
 from tusp.model.scenario import TIMINGS, Scenario
 from tusp.model.wording import listed
 from tusp.model.yard import Yard
@@ -28,7 +31,10 @@ EXIT_STATUS = {"solved": SUCCESS, "unknown": FAILURE, "impossible": IMPOSSIBLE}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("yard", metavar="YARD", help="a .yard file or Robust-Rail location")
-    parser.add_argument("scenario", metavar="SCENARIO", help="a .scn, CSV or Robust-Rail file")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a .scn, CSV, .xlsx or Robust-Rail file"
+    )
+    options.add_staff_argument(parser)
     search = parser.add_argument_group("search")
     search.add_argument(
         "--algorithm",
@@ -74,8 +80,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     output.add_argument(
         "--format",
-        choices=("tusp", "robust-rail", "csv"),
-        help="of the plan file (default: csv if FILE ends in .csv, else tusp); "
+        choices=get_args(PlanFormat),
+        help="of the plan file (default: csv or xlsx if FILE ends so, else tusp); "
         "without -o, it is printed instead of the timetable",
     )
     output.add_argument("--html", metavar="FILE", help="write a page that replays the plan")
@@ -85,36 +91,45 @@ def run(args: argparse.Namespace) -> int:
     if args.output == "-" or (args.output is not None and is_standard_output(args.output)):
         args.output, args.format = None, args.format or "tusp"
     _require_fitting_options(args)
-    yard, scenario, _ = read_inputs(args.yard, args.scenario, timing=args.timing)
+    yard, scenario, _ = read_inputs(args.yard, args.scenario, timing=args.timing, staff=args.staff)
     assert scenario is not None
     require_outputs((args.output, args.html), (args.yard, args.scenario))
     _require_fitting_names(args)
-    if args.format == "robust-rail":
-        from tusp.formats.robust_rail import require_exportable
-
-        require_exportable(scenario)
+    _require_writable_format(_plan_format(args), scenario)
     if args.improve and args.algorithm == "exact":
         tell("warning: exact stops at its first plan, so --improve has no effect")
-    scenario, result = _search(args, yard, scenario)
+    with search_progress() as progress:
+        yard, scenario, result = _search(args, yard, scenario, progress)
     _deliver(args, yard, scenario, result)
     return INTERRUPTED if result.interrupted else EXIT_STATUS[result.status]
 
 
-def _search(args: argparse.Namespace, yard: Yard, scenario: Scenario) -> tuple[Scenario, Result]:
-    """Return the result, and the scenario that it is for."""
+def _search(
+    args: argparse.Namespace, yard: Yard, scenario: Scenario, progress: Progress
+) -> tuple[Yard, Scenario, Result]:
+    """Return the result, with the yard and the scenario that it is for."""
     settings = {name: getattr(args, name) for name in ("time_limit", "improve", "seed", "threads")}
-    with search_progress() as progress:
-        if args.fewest is not None:
-            staffing = fewest(yard, scenario, args.fewest, progress=progress, **settings)
-            return staffing.scenario, staffing.result
-        settings |= {"algorithm": args.algorithm, "allow_late": args.allow_late}
-        for_export = args.format == "robust-rail"
-        return scenario, solve(yard, scenario, for_export=for_export, progress=progress, **settings)
+    if args.fewest is not None:
+        staffing = fewest(yard, scenario, args.fewest, progress=progress, **settings)
+        return yard, staffing.scenario, staffing.result
+    settings |= {"algorithm": args.algorithm, "allow_late": args.allow_late, "progress": progress}
+    if args.format == "robust-rail":
+        from tusp.solve.export import solve_for_export
+
+        yard, result = solve_for_export(yard, scenario, **settings)
+        return yard, scenario, result
+    return yard, scenario, solve(yard, scenario, **settings)
+
+
+def _plan_format(args: argparse.Namespace) -> PlanFormat:
+    return args.format or PLAN_FORMATS.get(PurePath(args.output or "").suffix.lower(), "tusp")
 
 
 def _require_fitting_options(args: argparse.Namespace) -> None:
     if args.json and args.format == "csv" and args.output is None:
         raise TuspError("--json and --format csv would both print; add -o FILE for the CSV")
+    if args.format == "xlsx" and args.output is None:
+        raise TuspError("a workbook cannot be printed; add -o FILE.xlsx")
     if args.fewest is not None and args.allow_late:
         raise TuspError("--fewest does not go with --allow-late: one person will do if trains wait")
     if args.fewest is not None and args.algorithm not in ("auto", "beam"):
@@ -123,29 +138,45 @@ def _require_fitting_options(args: argparse.Namespace) -> None:
 
 def _require_fitting_names(args: argparse.Namespace) -> None:
     """A name that belongs to another kind of file is a slip, and could cost the user that file."""
-    if (args.output or "").lower().endswith((".yard", ".scn", ".html", ".svg")):
-        raise TuspError(f"{args.output}: -o writes a .json or .csv plan; --html writes the page")
-    if (args.html or "").lower().endswith((".yard", ".scn", ".json", ".csv", ".svg")):
+    output, page = (args.output or "").lower(), (args.html or "").lower()
+    if output.endswith((".yard", ".scn", ".html", ".svg")):
+        raise TuspError(
+            f"{args.output}: -o writes a .json, .csv or .xlsx plan; --html writes the page"
+        )
+    if output.endswith(".xlsx") and _plan_format(args) != "xlsx":
+        raise TuspError(f"{args.output}: --format {args.format} does not write a workbook")
+    if page.endswith((".yard", ".scn", ".svg", *PLAN_FORMATS)):
         raise TuspError(f"{args.html}: --html writes an .html page; -o writes the plan")
+
+
+def _require_writable_format(form: PlanFormat, scenario: Scenario) -> None:
+    if form == "xlsx":
+        require_openpyxl()
+    elif form == "robust-rail":
+        require_exportable(scenario)
 
 
 def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: Result) -> None:
     """Write the files and print the answer. Failing at one does not lose the other."""
-    form = args.format or ("csv" if (args.output or "").lower().endswith(".csv") else "tusp")
+    form = _plan_format(args)
     prints_file = args.json or (args.format is not None and args.output is None)
-    text, written = None, []
+    content, written = None, []
     try:
         if prints_file or args.output is not None:
-            text = _plan_text(form, yard, scenario, result)
+            losses: list[Problem] = []
+            content = plan_content(form, yard, scenario, result, losses)
+            show_warnings(losses)
         if args.output is not None:
             # Having found nothing, an interrupted run leaves an earlier plan file alone.
             spared = result.interrupted and result.plan is None
-            written += _save(args.output, None if spared else text)
+            written += _save(args.output, None if spared else content)
         if args.html is not None:
             written += _save(args.html, _page(yard, scenario, result))
     finally:
+        if args.json and form in ("csv", "xlsx"):
+            content = plan_content("tusp", yard, scenario, result, [])
         if prints_file:
-            _print_file(plan_json(result) if args.json and form == "csv" else text, result)
+            _print_file(content, result)
         else:
             show_result(yard, scenario, result)
         if "fewest" in result.stats:
@@ -154,40 +185,24 @@ def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: R
             say(f"Wrote {listed(written)}.")
 
 
-def _plan_text(form: str, yard: Yard, scenario: Scenario, result: Result) -> str | None:
-    """Return the plan file; only tusp's own format can say that there is no plan."""
-    if form == "tusp":
-        return plan_json(result)
-    if result.plan is None:
-        return None
-    if form == "csv":
-        return plan_csv(result.plan)
-    from tusp.formats.robust_rail import plan_document
-
-    warnings: list[Problem] = []
-    document = plan_document(result.plan, yard, scenario, warnings)
-    show_warnings(warnings)
-    return json.dumps(document, indent=1) + "\n"
-
-
 def _page(yard: Yard, scenario: Scenario, result: Result) -> str | None:
     from tusp.report.page.render import page_html
 
     return None if result.plan is None else page_html(yard, scenario, result.plan)
 
 
-def _save(path: str, text: str | None) -> list[str]:
+def _save(path: str, content: str | bytes | None) -> list[str]:
     """Return the path if it was written."""
-    if text is None:
+    if content is None:
         tell(f"There is no plan, so {path} was not written.")
         return []
-    write_atomically(path, text)
+    write_atomically(path, content)
     return [path]
 
 
-def _print_file(text: str | None, result: Result) -> None:
+def _print_file(content: bytes | None, result: Result) -> None:
     if result.plan is None:
         tell(outcome(result))
-    if text is not None:
+    if content is not None:
         sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())  # UTF-8 as in a file, whatever the locale
+        sys.stdout.buffer.write(content)  # UTF-8 as in a file, whatever the locale

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tusp.check.checker import check
-from tusp.cli import FAILURE, SUCCESS
+from tusp.cli import FAILURE, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs
 from tusp.formats.files import is_standard_output, write_atomically
 from tusp.model.errors import TuspError
@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("yard", metavar="YARD", help="a .yard file or Robust-Rail location")
     parser.add_argument("scenario", metavar="SCENARIO", nargs="?", help="a scenario for that yard")
     parser.add_argument("plan", metavar="PLAN", nargs="?", help="a tusp or Robust-Rail plan")
+    options.add_staff_argument(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     from tusp.report.page.render import page_html, yard_svg
 
     inputs = (args.yard, args.scenario, args.plan)
-    yard, scenario, plan = read_inputs(*inputs)
+    yard, scenario, plan = read_inputs(*inputs, staff=args.staff)
     yard = replace(yard, name=yard.name or Path(args.yard).stem)
     output = args.output or _default_output(args.plan or args.scenario or args.yard)
     require_outputs([output], inputs)
