@@ -7,18 +7,18 @@ import argparse
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from tusp.cli import FAILURE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs
+from tusp.cli.plot_options import add_plot_arguments, plot_file
 from tusp.cli.traffic import add_traffic_arguments, sizes, traffic_from
-from tusp.formats.problems import did_you_mean, one_of, shown
+from tusp.formats.problems import did_you_mean, shown
 from tusp.model.errors import TuspError
 from tusp.model.scenario import Timing
 from tusp.model.wording import counted
 from tusp.model.yard import Yard
 from tusp.report import capacity as report
-from tusp.report.figure import FORMATS, can_plot, save_figure
+from tusp.report.figure import save_figure
 from tusp.report.terminal import progress_bar, say, tell
 from tusp.study.capacity import Question, Study
 from tusp.study.cases import Case, Record
@@ -63,9 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="to be solved for a size to count as handled (default: 90%%)",
     )
     add("-o", "--output", metavar="FILE", help="record every run in this CSV file, or resume it")
-    plot = parser.add_mutually_exclusive_group().add_argument
-    plot("--plot", metavar="FILE", help=f"a .png, .svg or .pdf file (default: {DEFAULT_PLOT})")
-    plot("--no-plot", action="store_true", help="only the table")
+    add_plot_arguments(parser, DEFAULT_PLOT)
     options.add_worker_arguments(parser)
     add_traffic_arguments(parser, TIMING)
 
@@ -79,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     studies = [Study(question)]
     if args.close:
         studies.append(Study(replace(question, closed=_parts(args.close, yard))))
-    plot = _plot_file(args)
+    plot = plot_file(args, DEFAULT_PLOT)
     require_outputs([args.output, plot], [args.yard, args.fleet, args.like])
     say(report.describe_question(question))
     try:
@@ -138,14 +136,3 @@ def _parts(texts: list[str], yard: Yard) -> list[str]:
             hint = did_you_mean(name, yard.by_name)
             raise TuspError(f"--close: this yard has no track or switch {shown(name)}{hint}")
     return list(dict.fromkeys(names))
-
-
-def _plot_file(args: argparse.Namespace) -> str | None:
-    if args.no_plot:
-        return None
-    endings = [f".{form}" for form in FORMATS]
-    if args.plot is not None and Path(args.plot).suffix.lower() not in endings:
-        raise TuspError(f"--plot: the name {shown(args.plot)} must end in {one_of(endings)}")
-    if not can_plot(required=bool(args.plot)):
-        return None
-    return str(args.plot or DEFAULT_PLOT)

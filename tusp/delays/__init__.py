@@ -1,0 +1,1 @@
+"""What delays do to a plan."""
