@@ -1,17 +1,22 @@
-"""A result in a few lines, and its plan as a timetable."""
+"""A result for the terminal: its rules, its plan and how the search ended."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 
+from tusp.check.timetable import late_seconds
 from tusp.model.clock import clock, duration
-from tusp.model.plan import Action, Cost, Plan
+from tusp.model.plan import Cost, Plan
 from tusp.model.result import Result
-from tusp.model.scenario import Scenario
-from tusp.model.wording import counted
+from tusp.model.scenario import DRIVE, Scenario
+from tusp.model.wording import counted, listed
 from tusp.model.yard import Yard
+from tusp.report.duties import drivers_kept_busy, duties
+from tusp.report.rules import describe_rules
+from tusp.report.sheets import duty_sheets, show_sheet
 from tusp.report.terminal import say, table
+from tusp.report.timetable import TIMETABLE_HEADERS, timetable
 
-TIMETABLE_HEADERS = ("Train", "Unit", "Type", "Arrives", "Track", "From", "Until", "Events")
+_MOST_RULES_OF_A_KIND = 6
 
 
 def describe_yard(yard: Yard) -> str:
@@ -25,7 +30,8 @@ def describe_yard(yard: Yard) -> str:
 
 
 def describe_scenario(scenario: Scenario) -> str:
-    tasks = sum(len(unit.tasks) for unit in scenario.units.values())
+    trains = [each.units for each in scenario.stands] + [each.units for each in scenario.arrivals]
+    tasks = sum(len(unit.tasks) for units in trains for unit in units)
     pieces = [
         counted(len(scenario.units), "unit"),
         counted(len(scenario.arrivals), "arrival"),
@@ -38,23 +44,64 @@ def describe_scenario(scenario: Scenario) -> str:
 
 def describe_cost(cost: Cost) -> str:
     held = f", arrivals held for {duration(cost.held_seconds)}" if cost.held_seconds else ""
+    late = f", departures {duration(cost.late_seconds)} late in all" if cost.late_seconds else ""
     return (
         f"{counted(cost.moves, 'move')}, {counted(cost.reversals, 'reversal')}, "
-        f"{counted(cost.steps, 'step')}{held}"
+        f"{counted(cost.steps, 'step')}{held}{late}"
+    )
+
+
+def describe_lateness(scenario: Scenario, plan: Plan) -> str:
+    """Name the trains that leave late, the latest first. With none, the text is empty."""
+    late = sorted(late_seconds(scenario, plan).items(), key=lambda each: -each[1])
+    trains = listed(f"{plan.actions[index].train} by {duration(by)}" for index, by in late)
+    verb = "leaves" if len(late) == 1 else "leave"
+    return f"{counted(len(late), 'train')} {verb} late: {trains}." if late else ""
+
+
+def describe_staff(yard: Yard, scenario: Scenario, plan: Plan) -> Iterator[str]:
+    """Say how much each crew works and, if none drives, how many drivers the plan would need."""
+    everyone = duties(yard, scenario, plan)
+    for crew in scenario.crews:
+        working = [duty for duty in everyone if duty.crew is crew and duty.spells]
+        jobs = [spell for duty in working for spell in duty.spells if spell.kind == "job"]
+        work = f"{counted(len(jobs), 'job')} of {duration(sum(j.end - j.start for j in jobs))}"
+        yield f"Crew {crew.name}: {len(working)} of {crew.size} at work, on {work} in all."
+    if any(DRIVE in crew.skills for crew in scenario.crews):
+        return
+    drivers = drivers_kept_busy(yard, scenario, plan)
+    seconds = sum(job.end - job.start for own in drivers for job in own)
+    yield (
+        f"Drivers: the plan would keep {counted(len(drivers), 'driver')} busy, with "
+        f"{duration(seconds)} of work in all, besides the trains' own drivers."
+        if drivers
+        else "Drivers: the plan needs no drivers besides the trains' own."
     )
 
 
 def show_result(yard: Yard, scenario: Scenario, result: Result) -> None:
-    """Write the timetable and then the summary, which so stays on the screen."""
+    """Write the timetable and the duties, and then the summary, which so stays on the screen."""
+    plan, scenario = result.plan, replace(scenario, timing=result.timing)
+    if lateness := describe_lateness(scenario, plan) if plan else "":
+        say(lateness, "bold red")
     say(f"{scenario.name or 'Scenario'} on {yard.name or 'the yard'}", "bold")
     say(describe_scenario(scenario))
-    if result.plan is not None:
-        _show_timetable(timetable(scenario, result.plan))
-        _show_held_arrivals(result.plan)
+    _show_rules(yard, scenario)
+    if plan is None:
+        say()
+        say(outcome(result), "red")
+        return
+    _show_timetable(timetable(scenario, plan))
+    for sheet in duty_sheets(yard, scenario, plan):
+        show_sheet(sheet)
+    _show_late_trains(scenario, plan)
+    _show_held_arrivals(plan)
     say()
-    say(outcome(result), "green" if result.plan is not None else "red")
-    if result.plan is not None:
-        say(f"Cost: {describe_cost(result.plan.cost)}{_bound(result)}.")
+    say(outcome(result), "yellow" if lateness else "green")
+    cost = replace(plan.cost, late_seconds=sum(late_seconds(scenario, plan).values()))
+    say(f"Cost: {describe_cost(cost)}{_bound(result, cost)}.")
+    for line in describe_staff(yard, scenario, plan):
+        say(line)
 
 
 def outcome(result: Result) -> str:
@@ -67,20 +114,40 @@ def outcome(result: Result) -> str:
         how = "was interrupted" if result.interrupted else "stopped"
         return f"No plan found: {result.algorithm} {how} after {took}. One may still exist.{why}"
     kept = " Interrupted: this is the best plan so far." if result.interrupted else ""
-    return f"Solved by {result.algorithm} in {took}; the plan passed the checker.{kept}"
+    solved = f"Solved by {result.algorithm} in {took}"
+    if "changes" in result.stats:
+        changes = counted(result.stats["changes"], "change")
+        solved = f"Replanned by {result.algorithm} in {took}, with {changes}"
+    return f"{solved}; the plan passed the checker.{kept}"
 
 
-def _bound(result: Result) -> str:
-    if "lower_bound" not in result.stats:
-        return ""
-    noun = "move" if result.timing == "route" else "step"
-    return f" (lower bound: {counted(result.stats['lower_bound'], noun)})"
+def _bound(result: Result, cost: Cost) -> str:
+    bound = result.stats.get("lower_bound")
+    count, noun = (cost.steps, "step") if result.timing == "step" else (cost.moves, "move")
+    # Each of these counts for more than the moves, and the bound says nothing about it.
+    outweighed = cost.late_seconds or cost.held_seconds or result.stats.get("changes")
+    if count == bound and not outweighed:
+        return f" (optimal: no plan has fewer {noun}s)"
+    return f" (lower bound: {counted(bound, noun)})" if bound else ""
+
+
+def _show_rules(yard: Yard, scenario: Scenario) -> None:
+    for kind, texts in describe_rules(yard, scenario).items():
+        more = len(texts) - _MOST_RULES_OF_A_KIND
+        say(f"{kind}: {'; '.join(texts[:_MOST_RULES_OF_A_KIND])}" + f"; {more} more" * (more > 0))
 
 
 def _show_timetable(rows: list[list[str]]) -> None:
     used = [column for column in range(len(TIMETABLE_HEADERS)) if any(row[column] for row in rows)]
     if rows:
         table("", [TIMETABLE_HEADERS[c] for c in used], ([row[c] for c in used] for row in rows))
+
+
+def _show_late_trains(scenario: Scenario, plan: Plan) -> None:
+    late = [(plan.actions[index], by) for index, by in late_seconds(scenario, plan).items()]
+    rows = [(a.train, a.track, clock(a.start - by), clock(a.start), duration(by)) for a, by in late]
+    if rows:
+        table("Late trains", ("Train", "Track", "Due", "Leaves", "Late"), rows)
 
 
 def _show_held_arrivals(plan: Plan) -> None:
@@ -97,72 +164,3 @@ def _show_held_arrivals(plan: Plan) -> None:
     ]
     if rows:
         table("Held arrivals", ("Train", "Track", "From", "Until", "Held"), rows)
-
-
-@dataclass
-class _Stay:
-    """A unit's time on one track."""
-
-    track: str
-    start: int
-    end: int | None = None  # None: to the end of the plan
-    work: list[str] = field(default_factory=list)
-    turning: int = 0  # seconds of it spent reversing
-
-
-def timetable(scenario: Scenario, plan: Plan) -> list[list[str]]:
-    """Return a row for each place where a unit parks or is worked on, by `TIMETABLE_HEADERS`."""
-    actions: dict[str, list[Action]] = {name: [] for name in scenario.units}
-    for action in plan.actions:
-        for name in action.units:
-            actions[name].append(action)
-    trains = [(each.name, each.units, each.track, "there") for each in scenario.stands] + [
-        (each.name, each.units, each.gate.part, clock(scenario.round_up(each.time)))
-        for each in sorted(scenario.arrivals, key=lambda arrival: arrival.time)
-    ]
-    rows = []
-    for train, units, track, arrives in trains:
-        for unit in units:
-            own = actions[unit.name]
-            stays = _stays(_Stay(track, scenario.start), own, {task.name for task in unit.tasks})
-            lines = [line for stay in stays if _is_worth_a_row(stay) for line in _lines(stay)]
-            if not lines or lines[-1][-1]:
-                lines.append([""] * 4)
-            leaves = own and own[-1].kind == "depart"
-            lines[-1][-1] = (
-                f"leaves {clock(own[-1].start)} as {own[-1].train}" if leaves else "stays"
-            )
-            names = [train if unit is units[0] else "", unit.name if unit.name != train else ""]
-            rows.append([*names, unit.type.name, arrives, *lines[0]])
-            rows += [["", "", "", "", *line] for line in lines[1:]]
-    return rows
-
-
-def _stays(stay: _Stay, actions: list[Action], tasks: set[str]) -> Iterator[_Stay]:
-    for action in actions:
-        if action.kind == "arrive":
-            stay.start = action.end
-        elif action.kind == "reverse":
-            stay.turning += action.end - action.start
-        elif action.kind == "service" and action.task in tasks:
-            stay.work.append(f"{action.task} {clock(action.start)}")
-        elif action.kind in ("split", "combine"):
-            stay.work.append(f"{action.kind} {clock(action.start)}")
-        elif action.kind == "depart":
-            stay.end = action.start
-        elif action.kind == "move":
-            stay.end = action.start
-            yield stay
-            stay = _Stay(action.route[-1], action.end)
-    yield stay
-
-
-def _is_worth_a_row(stay: _Stay) -> bool:
-    """Leave out the tracks that a train only crosses or turns on."""
-    return stay.end is None or bool(stay.work) or stay.end - stay.start > stay.turning
-
-
-def _lines(stay: _Stay) -> list[list[str]]:
-    until = "end" if stay.end is None else clock(stay.end)
-    first, *more = stay.work or [""]
-    return [[stay.track, clock(stay.start), until, first], *(["", "", "", each] for each in more)]
