@@ -1,5 +1,8 @@
 """Laying out a yard, writing its page, and the browser's work for one frame of a replay."""
 
+import time
+import timeit
+
 import pytest
 
 from tests.report.page import yards
@@ -13,12 +16,28 @@ YARDS = {
     "kleine_binckhorst": lambda: read_yard("kleine_binckhorst.yard"),
     "1000_parts": lambda: yards.ladders_in_a_row(17, 20),
 }
+SHAPES = {
+    "fan": lambda parts: yards.ladder(parts // 2),
+    "through_roads": lambda parts: yards.ladder(parts // 3, through=True),
+    "ladders_in_a_row": lambda parts: yards.ladders_in_a_row(parts // 59, 20),
+}
 FRAMES = 120
 
 
 @pytest.mark.parametrize("name", YARDS)
 def test_layout(benchmark, name):
     assert benchmark.pedantic(lay_out, (YARDS[name](),), rounds=3).flyovers == []
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_layout_time_grows_slower_than_the_square(shape):
+    def seconds(parts):
+        yard = SHAPES[shape](parts)
+        return min(
+            timeit.repeat(lambda: lay_out(yard), timer=time.process_time, number=1, repeat=2)
+        )
+
+    assert seconds(2000) / seconds(250) < 8**2 / 2
 
 
 def test_page_of_250_units(benchmark):

@@ -10,7 +10,7 @@ from tusp.formats import parse_yard, read_yard
 from tusp.model.scenario import Arrival, Scenario, Unit, UnitType
 from tusp.model.yard import ENDS, Port
 from tusp.report.page.layout.diagram import lay_out
-from tusp.report.page.layout.grid import LEVEL
+from tusp.report.page.layout.grid import COMPACT
 from tusp.report.page.layout.labels import Box
 
 BUNDLED = ["kleine_binckhorst.yard", "sidings.yard", "through.yard", "triangle.yard"]
@@ -167,7 +167,7 @@ def test_a_yard_that_cannot_lie_flat_gets_a_flyover():
 def test_a_ladder_is_straight_and_its_tracks_are_in_order(through):
     diagram = require_faithful(yards.ladder(12, through))
     rows = [diagram.tracks[f"t{n}"].y for n in range(12)]
-    assert {below - above for above, below in pairwise(rows)} == {2 * LEVEL}
+    assert {below - above for above, below in pairwise(rows)} == {2 * COMPACT.level}
     switches = [diagram.marks[f"s{n}"] for n in range(1, 10)]
     assert len({(b.x - a.x, b.y - a.y) for a, b in pairwise(switches)}) == 1
 
@@ -213,3 +213,48 @@ def test_the_open_line_is_a_track_that_holds_the_longest_train():
     assert diagram.gates == {Port("line", "a"): "in"}
     assert list(diagram.marks) == ["through"]
     assert list(lay_out(yard).open_lines) == ["line"]
+
+
+def fan(roads):
+    return ", ".join(f"r{n}" for n in roads)
+
+
+TWO_LADDERS = f"""
+    track neck, {fan(range(1, 21))}: 240m park
+    switch s: neck | a1, b1
+    ladder a: s | {fan(range(1, 11))}
+    ladder b: s | {fan(range(11, 21))}
+"""
+
+
+def test_a_fan_of_twenty_is_one_compact_fan_in_the_order_written():
+    diagram = require_faithful(parse_yard(TWO_LADDERS))
+    rows = [diagram.tracks[f"r{n}"].y for n in range(1, 21)]
+    assert {below - above for above, below in pairwise(rows)} == {2 * COMPACT.level}
+    assert diagram.bounds.bottom - diagram.bounds.top < 900
+
+
+def test_roads_lie_in_the_order_written_whatever_their_names():
+    yard = parse_yard("track neck, z, b, m, a: 200m park\nladder w: neck | a, m, b, z")
+    tracks = require_faithful(yard).tracks
+    assert sorted("abmz", key=lambda name: tracks[name].y) == list("zbma")
+
+
+def test_a_yard_that_lies_flat_as_written_needs_no_equations(monkeypatch):
+    monkeypatch.delattr("tusp.report.page.layout.order._Answers")  # they take quadratic time
+    roads = fan(range(60))
+    yard = parse_yard(
+        f"track in, out, {roads}: 200m\nladder w: in | {roads}\nladder e: {roads} | out"
+    )
+    assert lay_out(yard).flyovers == []
+
+
+def test_dead_ends_inside_a_loop_of_rails_do_not_pierce_it():
+    text = """
+        track in, top, out: 100m
+        track left, right: 900m
+        track bottom: 100m
+        ladder w: in | top, right, bottom
+        ladder e: top, left, bottom | out
+    """
+    assert require_faithful(parse_yard(text)).flyovers == []

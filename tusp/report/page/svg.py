@@ -142,17 +142,10 @@ def _along(line: Sequence[Point], distance: float) -> Point:
 
 def _one_way(part: Part, towards: End, diagram: Diagram) -> str:
     """An arrowhead on the rails: in the middle of a track, or where a connector is."""
-    if track := diagram.tracks.get(part.name):
-        tail, tip = ((track.a + track.b) / 2, track.y), track.at(towards)
-    else:
-        exits = [diagram.between(Port(part.name, towards), port) for port in part.side(towards)]
-        tail = diagram.marks[part.name][1:]
-        tip = _along(exits[0], 1) if exits else tail
-    angle = math.atan2(tip[1] - tail[1], tip[0] - tail[0])
-    corners = [
-        (tail[0] + 8 * math.cos(angle + turn), tail[1] + 8 * math.sin(angle + turn))
-        for turn in (0, math.tau / 3, -math.tau / 3)
-    ]
+    track = diagram.tracks.get(part.name)
+    x, y = ((track.a + track.b) / 2, track.y) if track else diagram.marks[part.name][1:]
+    way = 1 if (towards == "b") != (part.name in diagram.b_on_left) else -1
+    corners = [(x + 7 * way, y), (x - 5 * way, y + 7), (x - 5 * way, y - 7)]
     return element("path", kind="one-way", d=_path([corners]) + "Z")
 
 

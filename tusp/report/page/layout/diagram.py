@@ -1,18 +1,17 @@
 """A yard as lines, marks and labels in the plane."""
 
+from bisect import bisect
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from statistics import median
 from typing import NamedTuple
 
-from tusp.model.clock import metres
 from tusp.model.scenario import Scenario
-from tusp.model.yard import End, Part, Port, Yard, other_end
+from tusp.model.yard import End, Port, Yard, other_end
 from tusp.report.page.layout.arrange import arrange
 from tusp.report.page.layout.chains import Chain, Shape, pieces
 from tusp.report.page.layout.gates import GateUse, gate_uses, open_lines, with_lengths
-from tusp.report.page.layout.grid import LEVEL, TRACK_GAP, Grid, Point
+from tusp.report.page.layout.grid import DEAD_ENDS, TRACK_GAP, Grid, Point
 from tusp.report.page.layout.labels import (
     Box,
     FreeSpace,
@@ -20,13 +19,13 @@ from tusp.report.page.layout.labels import (
     short_names,
     shortened,
 )
+from tusp.report.page.layout.sizes import CAPTION_GAP, Sizes
 from tusp.report.page.layout.strands import Leg, Strand, Strands, strands_of
 
-_SCALE = 0.0009  # pixels a millimetre, at which a unit has room for its name
-_USUAL_TRACK = 150, 620  # pixels; the scale gives way to keep the median track within these
-_SHORTEST_TRACK, _LONGEST_TRACK = 60, 1000
 _MARGIN = 14
+_PIECE_GAP = 90
 _LABEL_RISE = 15
+_LOW_LABEL_RISE = 6  # of a caption beside its track, which stands on the rails
 _NOTE_DROP = 21  # to the line under a track, which is kept for its trains' types and tasks
 _TRAIN_HEIGHT = 11  # above and below its track
 
@@ -65,6 +64,7 @@ class Diagram:
     loose_ends: list[list[Point]] = field(default_factory=list)
     flyovers: list[tuple[Point, Point]] = field(default_factory=list)  # the upper rails
     labels: list[Label] = field(default_factory=list)
+    b_on_left: set[str] = field(default_factory=set)  # tracks and connectors
     gates: dict[Port, GateUse] = field(default_factory=dict)
     # These are among `tracks`, drawn as if they were so many millimetres long.
     open_lines: dict[str, int] = field(default_factory=dict)
@@ -86,9 +86,8 @@ def lay_out(yard: Yard, scenario: Scenario | None = None) -> Diagram:
     top = 0
     for piece in sorted(pieces(yard), key=lambda piece: -len(piece.chains)):
         strands = strands_of(piece, yard)
-        grid = arrange(strands, {strand: drawer.width(strand) for strand in strands.strands})
-        grid = Grid({item: level + top for item, level in grid.level.items()}, grid.x)
-        top = max(grid.level.values()) + 3
+        grid = replace(arrange(strands, drawer.sizes), top=top)
+        top += max(grid.level.values()) * grid.pitch.level + _PIECE_GAP
         drawer.draw(strands, grid)
     drawer.name_junctions(short_names(yard))
     drawer.measure()
@@ -98,42 +97,13 @@ def lay_out(yard: Yard, scenario: Scenario | None = None) -> Diagram:
 class _Drawer:
     def __init__(self, yard: Yard, diagram: Diagram) -> None:
         self.parts = yard.by_name
-        lengths = [part.length for part in yard.parts if part.is_track]
-        least, most = (pixels / median(lengths or [1]) for pixels in _USUAL_TRACK)
-        self.scale = min(max(_SCALE, least), most)
+        self.sizes = Sizes(yard, diagram.open_lines)
         self.diagram = diagram
-        self.facilities = defaultdict(list)
-        for facility in yard.facilities:
-            for track in facility.tracks:
-                self.facilities[track].append(facility.name)
-        self.reversing_is_usual = 2 * sum(p.is_track and p.reverse for p in yard.parts) > len(
-            lengths
-        )
-
-    def width(self, strand: Strand) -> int:
-        slots = [self.slot(self.parts[name]) + TRACK_GAP for name in strand.tracks]
-        return max(sum(slots) - TRACK_GAP, 0)
-
-    def slot(self, track: Part) -> int:
-        return max(self.span(track), round(self.caption(track, 0, 0).box.right))
-
-    def span(self, track: Part) -> int:
-        return min(max(round(track.length * self.scale), _SHORTEST_TRACK), _LONGEST_TRACK)
-
-    def caption(self, track: Part, x: float, y: float) -> Label:
-        notes = [metres(track.length), shortened(", ".join(self.facilities[track.name]), 36)]
-        if track.name in self.diagram.open_lines:
-            notes = ["open line"]
-        elif track.reverse != self.reversing_is_usual:
-            notes.append("reversing" if track.reverse else "no reversing")
-        note = " · ".join(filter(None, notes))
-        return Label(shortened(track.name, 28), "name", x, y - _LABEL_RISE, note)
 
     def draw(self, piece: Strands, grid: Grid) -> None:
         for node in piece.nodes:
             if node.name is not None:
-                y = grid.level[node] * LEVEL
-                self.diagram.marks[node.name] = Mark(node.shape, grid.x[node], y)
+                self.diagram.marks[node.name] = Mark(node.shape, grid.x[node], grid.y(node))
         for strand in piece.strands:
             self.place_stops(strand, grid)
         for chain, legs in piece.legs.items():
@@ -142,21 +112,33 @@ class _Drawer:
 
     def place_stops(self, strand: Strand, grid: Grid) -> None:
         x, y = grid.lead(strand.start, strand)[-1]
-        next_slot = grid.x.get(strand, 0)
+        if not strand.tracks:  # a connector's arrow is best seen between the junctions
+            x = (x + grid.lead(strand.end, strand)[-1][0]) / 2
+        next_slot, is_crowded = grid.x.get(strand, 0), strand in grid.crowded
         for stop in strand.stops:
             part = self.parts[stop.part]
+            if stop.end == "b":
+                self.diagram.b_on_left.add(part.name)
             if not part.is_track:
                 self.diagram.marks[part.name] = Mark("track", x, y)
                 continue
-            left, x = next_slot, next_slot + self.span(part)
+            span, slot = self.sizes.span[part.name], self.sizes.slot(part.name, is_crowded)
+            left, caption = next_slot, (next_slot, y - _LABEL_RISE)
+            if is_crowded and strand.start.shape not in DEAD_ENDS:
+                left, caption = next_slot + slot - span, (next_slot, y - _LOW_LABEL_RISE)
+            elif is_crowded:  # a dead end stays close to its bumper
+                caption = (next_slot + span + CAPTION_GAP, y - _LOW_LABEL_RISE)
+            x = left + span
             self.diagram.tracks[part.name] = (
                 Track(left, x, y) if stop.end == "a" else Track(x, left, y)
             )
-            self.diagram.labels.append(self.caption(part, left, y))
+            self.diagram.labels.append(
+                self.sizes.caption[part.name]._replace(x=caption[0], y=caption[1])
+            )
             if stop.end == "b":
                 self.diagram.labels.append(Label("B", "junction", left, y + _NOTE_DROP))
                 self.diagram.labels.append(Label("A", "junction", x - 8, y + _NOTE_DROP))
-            next_slot += self.slot(part) + TRACK_GAP
+            next_slot += slot + TRACK_GAP
 
     def join(self, chain: Chain, legs: list[Leg], grid: Grid) -> None:
         """Cut a chain's line at each of its stops."""
@@ -190,21 +172,22 @@ class _Drawer:
         return track.at(end) if track else self.diagram.marks[part][1:]
 
     def find_flyovers(self, piece: Strands, grid: Grid) -> None:
-        runs = defaultdict(list)
+        runs = defaultdict(list)  # the horizontal rails of each level, which do not overlap
         for strand in piece.strands:
             ends = [grid.lead(node, strand)[-1][0] for node in (strand.start, strand.end)]
-            runs[grid.level[strand]].append(ends)
-        for strand in piece.strands:
-            for node in (strand.start, strand.end):
-                for (x1, y1), (x2, y2) in pairwise(grid.lead(node, strand)):
-                    for level in range(
-                        int(min(y1, y2) // LEVEL) + 1, int(max(y1, y2) // LEVEL) + 1
-                    ):
-                        y, slope = level * LEVEL, (x2 - x1) / (y2 - y1)
-                        x = x1 + slope * (y - y1)
-                        if any(left + 1 < x < right - 1 for left, right in runs[level]):
-                            ends_of_span = (x - 8 * slope, y - 8), (x + 8 * slope, y + 8)
-                            self.diagram.flyovers.append(ends_of_span)
+            runs[grid.y(strand)].append(ends)
+        for row in runs.values():
+            row.sort()
+        pitch = grid.pitch.level
+        leads = (grid.lead(node, s) for s in piece.strands for node in (s.start, s.end))
+        for (x1, y1), (x2, y2) in (segment for lead in leads for segment in pairwise(lead)):
+            first, last = (int((y - grid.top) // pitch) + 1 for y in sorted((y1, y2)))
+            for y in range(grid.top + first * pitch, grid.top + last * pitch, pitch):
+                slope = (x2 - x1) / (y2 - y1)
+                x = x1 + slope * (y - y1)
+                before = bisect(runs[y], [x - 1])
+                if before and x < runs[y][before - 1][1] - 1:
+                    self.diagram.flyovers.append(((x - 8 * slope, y - 8), (x + 8 * slope, y + 8)))
 
     def name_junctions(self, texts: dict[str, str]) -> None:
         diagram, space = self.diagram, FreeSpace()

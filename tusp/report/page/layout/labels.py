@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -16,7 +16,8 @@ Role = Literal["name", "note", "junction"]
 FONT_SIZE: dict[Role, int] = {"name": 15, "note": 12, "junction": 10}
 NOTE_GAP = 7
 _WORD_BEFORE_NUMBER = re.compile(r"^[^\W\d]{4,}[- ]?(?=\d{3})")
-_CELL = 4  # pixels
+_CELL_WIDTH, _CELL_HEIGHT = 256, 24  # pixels; a cell lists the boxes that reach into it
+_STAIR = 4  # pixels across each of the boxes that stand for a diagonal
 
 
 class Box(NamedTuple):
@@ -82,22 +83,31 @@ def short_names(yard: Yard) -> dict[str, str]:
 
 
 class FreeSpace:
-    """What is already drawn, coarsely, so that further labels can keep clear of it."""
+    """What is already drawn, so that further labels can keep clear of it."""
 
     def __init__(self) -> None:
-        self._taken: set[tuple[int, int]] = set()
+        self._taken: dict[tuple[int, int], list[Box]] = defaultdict(list)
 
     def take(self, box: Box) -> None:
-        self._taken.update(_cells(box))
+        for cell in _cells(box):
+            self._taken[cell].append(box)
 
     def take_line(self, points: Sequence[Point]) -> None:
         for (x1, y1), (x2, y2) in pairwise(points):
-            steps = 1 + int(abs(y2 - y1) / _CELL)
+            steps = 1 + int(min(abs(x2 - x1), abs(y2 - y1)) / _STAIR)
             corners = [
                 (x1 + (x2 - x1) * n / steps, y1 + (y2 - y1) * n / steps) for n in range(steps)
             ]
             for (xa, ya), (xb, yb) in pairwise([*corners, (x2, y2)]):
-                self.take(Box(min(xa, xb) - 1, min(ya, yb) - 1, max(xa, xb) + 1, max(ya, yb) + 1))
+                self.take(Box(min(xa, xb) - 2, min(ya, yb) - 2, max(xa, xb) + 2, max(ya, yb) + 2))
+
+    def is_free(self, box: Box) -> bool:
+        left, top, right, bottom = box
+        return not any(
+            other.left < right and left < other.right and other.top < bottom and top < other.bottom
+            for cell in _cells(box)
+            for other in self._taken.get(cell, ())
+        )
 
     def place_near(self, text: str, x: float, y: float) -> Label | None:
         """Put a junction's name in the first free spot around it, if there is one."""
@@ -115,12 +125,14 @@ class FreeSpace:
         ]
         for dx, dy in spots:
             label = Label(text, "junction", x + dx, y + dy)
-            if self._taken.isdisjoint(_cells(label.box)):
-                self.take(label.box._replace(left=label.x - 2, right=label.box.right + 2))
+            if self.is_free(label.box):
+                self.take(label.box._replace(left=label.x - 4, right=label.box.right + 4))
                 return label
         return None
 
 
 def _cells(box: Box) -> Iterator[tuple[int, int]]:
-    left, top, right, bottom = (int(edge // _CELL) for edge in box)
+    left, top, right, bottom = (
+        int(edge // size) for edge, size in zip(box, 2 * (_CELL_WIDTH, _CELL_HEIGHT), strict=True)
+    )
     return ((x, y) for x in range(left, right + 1) for y in range(top, bottom + 1))

@@ -1,19 +1,19 @@
 """Decide what lies above what, by a sweep from left to right.
 
-For no strand to cross another, one that passes a node must be on the same side of all that node's
-strands. These are equations between yes-or-no questions, "is e above f?", which a union-find
-solves (Randerath and others, 2001). What they leave open is a matter of taste.
+An embedding has settled that already. Without one: for no strand to cross another, one that passes
+a node must be on the same side of all that node's strands. These are equations between yes-or-no
+questions, "is e above f?", which a union-find solves (Randerath and others, 2001). What they leave
+open is a matter of taste.
 """
 
+from bisect import bisect
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from tusp.report.page.layout.strands import Node, Strand
-
-# Of two strands on one side of a node (True for the right side), whether the first goes on top.
-Taste = Callable[[Strand, Strand, bool], bool]
+from tusp.report.page.layout.tastes import Taste
 
 _MOST_EQUATIONS = 400_000  # past this, the rest of a very large yard is ordered by taste alone
 
@@ -24,26 +24,44 @@ class Order(NamedTuple):
     flyovers: int
 
 
-def vertical_order(sweep: Sequence[Node], taste: Taste, taste_first: bool) -> Order:
+def order_by_rank(sweep: Sequence[Node], rank: Mapping[Strand, int]) -> Order:
+    return _order(
+        sweep,
+        lambda node, _: sorted(node.right, key=rank.__getitem__),
+        lambda strand, others: bisect(others, rank[strand], key=rank.__getitem__),
+    )
+
+
+def order_by_taste(sweep: Sequence[Node], taste: Taste, taste_first: bool) -> Order:
     """Order the strands. Without `taste_first`, taste only settles what the sweep comes upon."""
     answers = _Answers(sweep)
     if taste_first:
         for node in sweep:
             for side, is_right in ((node.left, False), (node.right, True)):
                 for one, other in combinations(side, 2):
-                    answers.settle(one, other, taste(one, other, is_right))
+                    answers.settle(one, other, taste(one, is_right) <= taste(other, is_right))
+    return _order(
+        sweep, lambda node, left: _order_right(node, left, answers, taste), answers.best_place
+    )
+
+
+def _order(
+    sweep: Sequence[Node],
+    order_right: Callable[[Node, list[Strand]], list[Strand]],
+    count_above: Callable[[Strand, Sequence[Strand]], int],
+) -> Order:
     neighbours: list[tuple[Node | Strand, Node | Strand]] = []
     sides, flyovers = {}, 0
     cut: list[Strand] = []  # the strands under the sweep line, from the top
     for node in sweep:
         places = sorted(cut.index(strand) for strand in node.left)
         left = [cut[place] for place in places]
-        right = _order_right(node, left, answers, taste)
+        right = order_right(node, left)
         for place in reversed(places):
             del cut[place]
         first, last = (places[0], places[-1] - len(places) + 1) if places else (0, len(cut))
         flyovers += last - first if places else 0
-        place = first + (answers.best_place(right[0], cut[first:last]) if right else 0)
+        place = first + (count_above(right[0], cut[first:last]) if right else 0)
         above, below = cut[max(place - 1, 0) : place], cut[place : place + 1]
         column: list[Node | Strand] = [*above, node, *below]
         neighbours += [*pairwise(column), *pairwise([*above, *right, *below])]
@@ -59,7 +77,8 @@ def _order_right(node: Node, left: list[Strand], answers: "_Answers", taste: Tas
         return [node.right[node.left.index(strand)] for strand in reversed(left)]
     ordered: list[Strand] = []
     for strand in node.right:
-        above = sum(answers.settle(each, strand, taste(each, strand, True)) for each in ordered)
+        key = taste(strand, True)
+        above = sum(answers.settle(each, strand, taste(each, True) <= key) for each in ordered)
         ordered.insert(above, strand)
     return ordered
 

@@ -5,6 +5,7 @@ paths, with the positions as the node potentials.
 """
 
 import heapq
+import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from graphlib import TopologicalSorter
@@ -25,7 +26,11 @@ class Spacing:
 
     def pull(self, low: Hashable, high: Hashable, weight: int) -> None:
         """Charge `weight` for each unit by which `high` lies past `low`."""
-        self._wishes.append((self.add(high), self.add(low), 0, weight))
+        self.prefer(high, low, 0, weight)
+
+    def prefer(self, low: Hashable, high: Hashable, distance: int, weight: int) -> None:
+        """Charge `weight` for each unit by which `high` falls short of `distance` past `low`."""
+        self._wishes.append((self.add(low), self.add(high), distance, weight))
 
     def align(self, one: Hashable, other: Hashable, weight: int) -> None:
         self.pull(one, other, weight)
@@ -41,9 +46,11 @@ class Spacing:
             flow.add_arc(low, high, distance, _HARD)
         for wish in self._wishes:
             flow.add_arc(*wish)
-        for source in range(len(self._number)):
-            while flow.excess[source] > 0:
-                flow.push_from(source)
+        # Each push clears all the excess on its path, so in a random order few go far.
+        sources = random.Random(0).sample(range(len(self._number)), len(self._number))
+        while sources:
+            if flow.excess[source := sources.pop()] > 0:
+                sources += flow.push_from(source)
         for item in centred:
             flow.centre(self._number[item])
         lowest = min(flow.position, default=0)
@@ -84,8 +91,11 @@ class _Flow:
                 (lows if arc % 2 else highs).append(self.position[other] - distance)
         self.position[node] = (max(lows) + min(highs)) // 2
 
-    def push_from(self, source: int) -> None:
-        """Send flow to the nearest node that lacks some, moving the nodes passed on the way."""
+    def push_from(self, source: int) -> list[int]:
+        """Send flow to the nearest node that lacks some, moving the nodes passed on the way.
+
+        Return the nodes of the path that have an excess afterwards.
+        """
         position, room = self.position, self.room
         slack, settled = {source: 0}, list[int]()
         came_by: dict[int, tuple[int, int]] = {}
@@ -107,13 +117,15 @@ class _Flow:
                     heapq.heappush(queue, (total, pushes, target))
         for passed in settled:
             position[passed] += reached - slack[passed]
-        sink, path = node, []
+        path = []
         while node != source:
-            arc, node = came_by[node]
-            path.append(arc)
-        amount = min(self.excess[source], -self.excess[sink], *(room[arc] for arc in path))
-        for arc in path:
+            arc, before = came_by[node]
+            path.append((before, arc, node))
+            node = before
+        for before, arc, node in reversed(path):
+            amount = min(self.excess[before], room[arc])
             room[arc] -= amount
             room[arc ^ 1] += amount
-        self.excess[source] -= amount
-        self.excess[sink] += amount
+            self.excess[before] -= amount
+            self.excess[node] += amount
+        return [each for each in (source, *(step[2] for step in path)) if self.excess[each] > 0]

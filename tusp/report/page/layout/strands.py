@@ -11,6 +11,7 @@ from tusp.model.yard import Port, Yard, other_end
 from tusp.report.page.layout.chains import Chain, Junction, Piece, Shape, Tip
 
 _MOST_TRIANGLES = 40  # each costs a pass over the yard; any others are drawn with a turn
+_LEAN_A_TURN = 4  # a turn is as bad as two tracks drawn with their B end on the left
 
 
 @dataclass(eq=False)
@@ -48,7 +49,7 @@ class Strands(NamedTuple):
 
 
 def strands_of(piece: Piece, yard: Yard) -> Strands:
-    sides = _with_wyes(piece, yard)
+    sides = _best_sides(piece, yard)
     if sides.lean(yard) < 0:
         sides.mirrored = {junction: not was for junction, was in sides.mirrored.items()}
     wyes = {tip.junction for tip in sides.bent}
@@ -109,10 +110,10 @@ def _share_stops(stops: list[Port], turns: int, yard: Yard) -> list[list[Port]]:
 class _Sides:
     """On which side of its junction each tip is, such that few chains join two like sides."""
 
-    def __init__(self, piece: Piece, bent: frozenset[Tip]) -> None:
-        self.chains = piece.chains
+    def __init__(self, piece: Piece, bent: frozenset[Tip], may_mirror: bool) -> None:
+        self.chains, self.may_mirror = piece.chains, may_mirror
         self.bent = bent  # one branch of each wye, which is on the side of its stem
-        root = min(piece.junctions, key=lambda junction: len(junction.tips))
+        root = (min if may_mirror else max)(piece.junctions, key=lambda each: len(each.tips))
         self.mirrored = {root: False}
         self.reached_by: dict[Junction, Tip] = {}
         queue = [root]
@@ -120,7 +121,8 @@ class _Sides:
             for tip in junction.tips:
                 if (other := tip.far.junction) not in self.mirrored:
                     self.mirrored[other] = False
-                    self.mirrored[other] = self.clash(tip.chain)
+                    is_free = may_mirror or len(other.tips) == 1
+                    self.mirrored[other] = is_free and self.clash(tip.chain)
                     self.reached_by[other] = tip.far
                     queue.append(other)
         self.clashes = [chain for chain in piece.chains if self.clash(chain)]
@@ -147,13 +149,25 @@ class _Sides:
             while junction in self.reached_by:
                 chains ^= {self.reached_by[junction].chain}
                 junction = self.reached_by[junction].far.junction
-        chains.add(clash)
+        chains ^= {clash}
         on_cycle = ([tip for tip in each.tips if tip.chain in chains] for each in self.mirrored)
         return [tips[0] for tips in on_cycle if tips and tips[0].end == tips[1].end]
 
 
-def _with_wyes(piece: Piece, yard: Yard) -> _Sides:
-    sides = _Sides(piece, frozenset())
+def _best_sides(piece: Piece, yard: Yard) -> _Sides:
+    """Keep A ends on the left, as they are written, unless that takes many more turns."""
+
+    def awkwardness(sides: _Sides) -> int:
+        turns = len(sides.clashes) + 2 * len(_ring_closers(piece, sides))
+        return _LEAN_A_TURN * turns - abs(sides.lean(yard))
+
+    return min(
+        (_with_wyes(piece, yard, may_mirror) for may_mirror in (True, False)), key=awkwardness
+    )
+
+
+def _with_wyes(piece: Piece, yard: Yard, may_mirror: bool) -> _Sides:
+    sides = _Sides(piece, frozenset(), may_mirror)
     for chain in sides.clashes[:_MOST_TRIANGLES]:
         cusps = sides.cusps(chain) if sides.clash(chain) else []
         if len(cusps) < 3:
@@ -162,7 +176,7 @@ def _with_wyes(piece: Piece, yard: Yard) -> _Sides:
         tips = [t for t in cusps if len(t.junction.tips) == 3 and t.junction not in wyes]
         for tip in sorted(tips, key=lambda tip: _wye_rank(tip.junction))[:1]:
             branches = [each for each in tip.junction.tips if each.end == tip.end]
-            trials = [_Sides(piece, sides.bent | {branch}) for branch in branches]
+            trials = [_Sides(piece, sides.bent | {branch}, may_mirror) for branch in branches]
             trials.sort(key=lambda each: -abs(each.lean(yard)))
             sides = min(sides, *trials, key=lambda each: len(each.clashes))
     return sides
