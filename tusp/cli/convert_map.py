@@ -34,17 +34,16 @@ def convert_map(file: str, output: str, near: Node | None) -> None:
         raise refusal(f"{file} is a map, so the output must end in .yard", output)
     railway = Railway(read_map(file))
     show_warnings(railway.map.warnings)
-    group = railway.nearest(near) if near else railway.groups[0]
-    if near and (metres := group.metres_from(near)) > _FAR:
+    draft = draft_yard(railway, printable(composed(PurePath(output).stem)), near)
+    if near and (metres := draft.group.metres_from(near)) > _FAR:
         message = f"the nearest yard is {metres / 1000:,.0f} km from {near.position}"
         show_warnings([problem(f"{message}; --near takes the latitude first", file)])
-    draft = draft_yard(railway, group, printable(composed(PurePath(output).stem)))
     write_atomically(output, draft.text())
-    if len(railway.groups) > 1 and near is None:
+    if len(railway.groups) > 1:
         _list_yards(railway)
     which = f"{'nearest' if near else 'largest'} of {counted(len(railway.groups), 'yard')}"
     say(f"Wrote the {which if len(railway.groups) > 1 else 'yard'} to {output}")
-    say(f"It lies at {_whereabouts(railway, group)}, and has {inventory(draft.yard)}.")
+    say(f"It lies at {_whereabouts(railway, draft.group)}, and has {inventory(draft.yard)}.")
     say(f"Likely gates: {listed(map(str, draft.gates)) or 'none was found'}.")
     if draft.guesses:
         say(f'Check the {counted(draft.guesses, "part")} with "guess" in a comment.')

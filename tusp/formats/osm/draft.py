@@ -14,6 +14,7 @@ from tusp.formats.osm.gates import Gate, find_gates
 from tusp.formats.osm.groups import Group, Railway
 from tusp.formats.osm.junctions import Junction, junctions_of
 from tusp.formats.osm.naming import Names, find_ladders, junction_number, track_number
+from tusp.formats.osm.railmap import Node
 from tusp.formats.osm.stretches import Leg, Stretch
 from tusp.formats.osm.walks import METRES_A_MINUTE, walks_between
 from tusp.formats.problems import refusal
@@ -36,6 +37,7 @@ _FOUR_LEGS: dict[PartKind, str] = {
 @dataclass(frozen=True)
 class Draft:
     yard: Yard
+    group: Group
     gates: tuple[Port, ...]  # the likeliest first
     heading: tuple[str, ...]
     comments: dict[str, str]  # by the name of a part
@@ -48,17 +50,17 @@ class Draft:
         return yard_text(self.yard, self.heading, self.comments)
 
 
-def draft_yard(railway: Railway, group: Group, name: str) -> Draft:
-    drafter = _Drafter(railway.yard_of(group), group)
-    if not drafter.parking:
-        message = (
-            f"the tracks around {group.middle.position} are no yard: none has "
-            f"{group.shortest_parking} m clear of its switches to park on"
-        )
-        raise refusal(message, railway.map.file)
-    draft = drafter.draft(name)
-    limits.check_yard(draft.yard, railway.map.file)
-    return draft
+def draft_yard(railway: Railway, name: str, near: Node | None = None) -> Draft:
+    """Draft the largest group that has room to park, or the one nearest a point."""
+    groups = sorted(railway.groups, key=lambda group: group.metres_from(near) if near else 0)
+    for group in groups:
+        drafter = _Drafter(railway.yard_of(group), group)
+        if drafter.parking:
+            draft = drafter.draft(name)
+            limits.check_yard(draft.yard, railway.map.file)
+            return draft
+    message = "this map has no yard: clear of their switches, its sidings are too short to park on"
+    raise refusal(message, railway.map.file)
 
 
 class _Drafter:
@@ -71,7 +73,7 @@ class _Drafter:
         parking = {s for s in stretches if s.role == "siding" and self.holds_a_train(s)}
         self.gates = {gate.outer.stretch: gate for gate in find_gates(self.network, parking)}
         self.parking = parking - self.gates.keys()
-        self.tracks = dict.fromkeys(self.network.top_down(dict.fromkeys(self.written_stretches())))
+        self.tracks = dict.fromkeys(self.written_stretches())
         self.junctions = [each for each in self.network.junctions if each.is_part]
         self.names: dict[Stretch | Junction, str] = {}
         self.ladders = find_ladders(self.network, self.unnumbered_switches(), self.tracks)
@@ -86,7 +88,7 @@ class _Drafter:
     def written_stretches(self) -> Iterator[Stretch]:
         """Leave out a short stretch between two switches, unless it has something to say."""
         touching: set[frozenset[Junction]] = set()
-        for stretch in self.network.stretches:
+        for stretch in self.network.top_down():
             ends = frozenset(self.ends_of(stretch))
             needs_no_track = (
                 not self.holds_a_train(stretch)
@@ -140,7 +142,13 @@ class _Drafter:
         comments |= {self.names[each]: each.note for each in self.junctions}
         gates = tuple(self.track_end(gate.outer) for gate in self.gates.values())
         heading = tuple(self.heading(yard))
-        return Draft(yard, gates, heading, {part: text for part, text in comments.items() if text})
+        return Draft(
+            yard,
+            self.group,
+            gates,
+            heading,
+            {part: text for part, text in comments.items() if text},
+        )
 
     @cached_property
     def gate_metres(self) -> float:

@@ -95,9 +95,6 @@ class Railway:
         if not self.groups:
             raise refusal(self._why_no_yard(stretches), rail_map.file)
 
-    def nearest(self, point: Node) -> Group:
-        return min(self.groups, key=lambda group: group.metres_from(point))
-
     def place_near(self, group: Group) -> str:
         """Return the name of the nearest yard or station on the map, if there is one nearby."""
         distances = {place: abs(group.middle.to(place)) for place in self.map.places}
@@ -143,7 +140,10 @@ class Railway:
                     free.difference_update(joined)
                     members += joined
                 groups.append(Group(members))
-        return [group for group in groups if group.long_tracks]
+        groups = [group for group in groups if group.long_tracks]
+        # A lone track that joins nothing is usually a fragment, such as a shed's road.
+        attached = [g for g in groups if len(set(self._neighbours(g.stretches[0]))) > 1]
+        return attached or groups
 
     def _is_bridge(self, stretch: Stretch) -> bool:
         is_short = stretch.role == "branch" and stretch.metres <= _LONGEST_BRIDGE

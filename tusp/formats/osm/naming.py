@@ -84,12 +84,28 @@ def find_ladders(
         is_direct = leg.stretch not in tracks and network.side(leg) != network.side(leg.far)
         return is_direct and stems.get(network.at[leg.far]) is leg.far
 
+    def has_road(leg: Leg) -> bool:
+        legs = [leg]
+        for each in legs:
+            if each.stretch in tracks:
+                return True
+            beyond = network.at[each.far]
+            if beyond.kind == "switch" and len(onward := beyond.onward(each.far)) == 2:
+                legs += (branch for branch in onward if branch not in legs)
+        return False
+
+    def may_lead_to(switch: Junction, follower: Junction) -> bool:
+        """A ladder names its road first, so only the order of the tracks can put that below."""
+        upper, lower = switch.onward(stems[switch])
+        return lower.far is stems[follower] or (has_road(upper) and has_road(lower))
+
     following = {each for switch in switches for each in followers(switch)}
     outwards = [switch for switch in switches if switch not in following]
     for switch in outwards:
         outwards += followers(switch)
     runs: dict[Junction, list[Junction]] = {}  # by the first switch; the longer branch goes on
     for switch in reversed(outwards):
-        onward = max(followers(switch), key=lambda each: len(runs[each]), default=None)
+        able = (each for each in followers(switch) if may_lead_to(switch, each))
+        onward = max(able, key=lambda each: len(runs[each]), default=None)
         runs[switch] = [switch, *(runs.pop(onward) if onward else ())]
     return [run for run in runs.values() if len(run) >= _FEWEST_IN_LADDER]
