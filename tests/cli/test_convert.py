@@ -1,6 +1,7 @@
 import csv
 import json
 
+import openpyxl
 import pytest
 
 from tests.command import call, tusp
@@ -73,11 +74,39 @@ def test_an_invalid_plan_is_not_passed_on(folder):
     assert not (folder / "out.json").exists()
 
 
-def test_what_the_language_would_refuse_is_written_with_a_warning(folder):
-    convert("s.scn", "s.json", "--yard", "y.yard")
-    (folder / "s.json").write_text((folder / "s.json").read_text().replace("clean", "paint"))
-    assert "t.scn:" in convert("s.json", "t.scn", "--yard", "y.yard").stderr
+def test_what_the_language_would_refuse_is_written_with_a_warning(folder, monkeypatch):
+    refused = visits_text(2).replace("clean", "paint")
+    monkeypatch.setattr("tusp.cli.convert.scenario_text", lambda _: refused)
+    assert "t.scn:" in convert("s.scn", "t.scn", "--yard", "y.yard").stderr
     assert "needs paint 10min" in (folder / "t.scn").read_text()
+
+
+def test_a_scenario_and_a_plan_become_workbooks(folder):
+    convert("s.scn", "s.xlsx", "--yard", "y.yard")
+    yard = read_yard("y.yard")
+    assert read_scenario("s.xlsx", yard).arrivals == read_scenario("s.scn", yard).arrivals
+    convert("p.json", "p.xlsx")
+    assert openpyxl.load_workbook("p.xlsx").active.max_row == 1 + len(PLAN.actions)
+
+
+def test_tracks_are_joined_unless_the_scenario_names_them(folder):
+    (folder / "row.yard").write_text("track p, q, r: 100m park\nlink p | q\nlink q | r")
+    (folder / "row.scn").write_text("type T: 50m\nstand S: T on r facing a")
+    done = tusp("convert", "row.yard", "one.yard", "--join-tracks", cwd=folder)
+    assert "p now includes q, r" in done.stdout
+    convert("row.yard", "two.yard", "--join-tracks", "--scenario", "row.scn")
+    assert [part.length for part in read_yard("two.yard").parts] == [200_000, 100_000]
+
+
+def test_staff_are_read_only_on_request(folder):
+    convert("y.yard", "y.json")
+    location = json.loads((folder / "y.json").read_text())
+    ids = {part["name"]: part["id"] for part in location["trackParts"]}
+    walk = {"fromTrackPartId": ids["t0"], "toTrackPartId": ids["t1"], "distanceInSeconds": 180}
+    (folder / "y.json").write_text(json.dumps(location | {"distanceEntries": [walk]}))
+    for options, seconds in (((), 0), (("--staff",), 180)):
+        convert("y.json", "back.yard", *options)
+        assert read_yard("back.yard").walk_seconds("t0", "t1") == seconds
 
 
 @pytest.mark.parametrize(
@@ -87,6 +116,7 @@ def test_what_the_language_would_refuse_is_written_with_a_warning(folder):
         (("p.json", "out.json", "--yard", "y.yard"), "--scenario SCENARIO"),
         (("y.yard", "out.scn"), "must end in .yard or .json"),
         (("y.yard", "out.json", "--format", "tusp"), "does not go with a yard"),
+        (("p.json", "p.csv", "--join-tracks"), "goes with a yard"),
         (("y.yard", "y.yard"), "also an input"),
         (("y.yard", "gone/out.json"), "no folder"),
         (("s.scn", "out.json", "--yard", "s.scn"), "a scenario, not a yard"),
