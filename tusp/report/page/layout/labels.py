@@ -57,7 +57,7 @@ def _ems(character: str) -> float:
     if character in "mwMW@%":
         return 1.0
     if character.isascii():
-        return 0.78 if character.isupper() or character == "&" else 0.6
+        return 0.78 if character.isupper() or character == "&" else 0.64
     if unicodedata.east_asian_width(character) in "WF":
         return 1.3
     return 0 if unicodedata.combining(character) else 1.0
