@@ -41,6 +41,16 @@ ODD_TEXT = [
     *'"“”,;:|+-.#/\\\n\r\t\0{}[]\x1b\u0301\u0130\u0131\u017f\u212a²٣\ufeff\u2028',
     *("", " ", "0", "0m", "-1", "1e999", "9" * 30, "99:99", "1h", ".b", "null", '""', "unwired"),
 ]
+BY_UNIT_TEXT = """\
+Date,Unit,Class,Arr train,Arrival,Dep train,Departure,Work,Track
+17/03/2026,2401.0,M,5A10,2205,5B10,0.25,wash 5min; clean 20 mins,
+46098,2402 + 2404,2x M,5A12,0.920139,5B12,2026-03-19T06:15Z,-,
+,2403,M,,,5B14,7 AM,,52
+timing route
+start 21:00
+gate gate.a
+type M: 70m
+"""
 ODD_VALUES = [None, True, -1, 0, 0.5, 1e308, 10**30, float("nan"), "", "x", "\ud800", [], [[]], {}]
 
 
@@ -75,6 +85,7 @@ SAMPLES = {
     "depot.yard": (use_yard, DEPOT_TEXT),
     "night.scn": (partial(use_scenario, yard=DEPOT), NIGHT_TEXT),
     "x.csv": (use_scenario, TABLE_TEXT),
+    "units.csv": (use_scenario, BY_UNIT_TEXT),
     "plan.json": (use_plan, PLAN_TEXT),
     "location.json": (use_yard, json.dumps(location_document(YARD), indent=1)),
     "scenario.json": (use_scenario, json.dumps(scenario_document(SCENARIO, YARD), indent=1)),

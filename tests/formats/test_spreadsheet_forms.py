@@ -89,7 +89,7 @@ def test_the_rest_of_the_column_settles_a_fraction(read, arrival, departure, exp
         ("03/04/2026;22:05", "05/04/2026;05:40", "", "22:05 05:40+2", "read day-first"),
         ("04/03/2026;22:05", "04/05/2026;05:40", "", "22:05 05:40+2", "read month-first"),
         ("03/04/2026;22:05", "04/04/2026;05:40", "dates month-first", "22:05 05:40+31", ""),
-        ("Fri;22:05", "Sat;05:40", "", "22:05 05:40+1", "holds no figures"),
+        ("Fri;22:05", "Sat;05:40", "", "22:05 05:40+1", "holds no date"),
     ],
 )
 def test_dates_are_used(read, arrival, departure, lines, expected, warning):
@@ -205,6 +205,12 @@ def test_a_mapped_title_outranks_a_plain_one_and_that_any_other(read):
         "class",
         "arrival",
     ]
+
+
+def test_a_column_that_only_looks_like_one_of_ours_is_ignored_aloud(read):
+    scenario = read("event,time,train,units,Job,Ready\nin,22:05,A,T,J12,21:00")
+    assert scenario == same_as("arrive 22:05 A: T")
+    assert [each.message.split("'")[1] for each in scenario.warnings] == ["Job", "Ready"]
 
 
 def test_a_note_below_the_trains_is_ignored_aloud(read):

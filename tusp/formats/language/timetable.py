@@ -13,6 +13,7 @@ from tusp.formats.language.table_times import TableTimes
 from tusp.formats.language.table_trains import Train
 from tusp.formats.problems import did_you_mean, problem, refusal, shown
 from tusp.formats.table import words
+from tusp.formats.table.dates import DATE, SERIAL
 from tusp.formats.table.header import Header, Vocabulary, find_header, key_of, likeliest_header
 from tusp.model.errors import InputError
 from tusp.model.wording import listed
@@ -26,6 +27,12 @@ _SETTING = re.compile(
     r"|crew\s[^:]+:\s*\d+\s+\S|dates\s+(day|month)-first",
     re.IGNORECASE,
 )
+_DURATION = re.compile(r"\d\s*(?:h|min|s)", re.IGNORECASE)
+_EXPECTED = {
+    "date": (re.compile(rf"{DATE.pattern}|{SERIAL}"), "date with a year"),
+    "needs": (_DURATION, "task with a duration, such as 'clean 20min'"),
+    "ready": (_DURATION, "duration"),
+}
 _HOW_TO_MAP = 'say what a title means with a line in the .scn file, such as: column "{}" as {}'
 
 
@@ -52,6 +59,7 @@ def lines_of_table(
             rows.append(row)
     if is_bare and not rows:
         report.warn(problem("there are no trains below this header", file, header.line))
+    _ignore_misleading_columns(rows, header, vocabulary, report)
     for train in table.trains(rows):
         try:
             yield train.statement(types)
@@ -90,6 +98,24 @@ def _checked_header(
     return header
 
 
+def _ignore_misleading_columns(
+    rows: Sequence[Row], header: Header, vocabulary: Vocabulary, report: Report
+) -> None:
+    """In a table that is whole without it, a column `Job` or `Ready` may mean something else."""
+    titles = dict(zip(header.columns, header.titles, strict=True))
+    if not all(words.is_plain_title(titles.get(each, "")) for each in ("event", "train", "units")):
+        return
+    for column, (pattern, what) in _EXPECTED.items():
+        title = titles.get(column, "")
+        cells = [row[column] for row in rows if row[column].text]
+        is_certain = words.is_plain_title(title) or key_of(title) in vocabulary.columns
+        if cells and not is_certain and not any(pattern.search(cell.text) for cell in cells):
+            message = f"the column {shown(title)} is ignored, as it holds no {what}"
+            report.warn(cells[0].problem(message))
+            for row in rows:
+                row.by_column.pop(column, None)
+
+
 def _is_skipped(row: Row) -> bool:
     """Whether a row is empty, a comment, or the header again, as on a new page."""
     texts = [cell.text for cell in row.filled]
@@ -121,7 +147,6 @@ class _Table:
         self._report.skip(row.source)
 
     def trains(self, rows: Sequence[Row]) -> list[Train]:
-        self._ignore_columns_without_figures(rows)
         events: list[tuple[Row, str]] = []
         for row in rows:
             try:
@@ -135,16 +160,6 @@ class _Table:
             except InputError as error:
                 self.refuse(row, error)
         return self._trains
-
-    def _ignore_columns_without_figures(self, rows: Sequence[Row]) -> None:
-        """A column `Ready` may hold ticks, and one titled `Date` the days of the week."""
-        for column in ("date", "ready"):
-            cells = [row[column] for row in rows if row[column].text]
-            if cells and not any(re.search(r"\d", cell.text) for cell in cells):
-                message = f"the column {shown(column)} is ignored, as it holds no figures"
-                self._report.warn(cells[0].problem(message))
-                for row in rows:
-                    row.by_column.pop(column, None)
 
     def _event(self, row: Row) -> str:
         text = row["event"].text
