@@ -5,6 +5,7 @@ import pytest
 
 from tests.formats.samples import YARD, YARD_TEXT, only_problem, points_at, problems_of
 from tusp.formats import parse_yard
+from tusp.formats.language import parsing
 from tusp.model.clock import HOUR
 from tusp.model.yard import Facility, Part, Port
 
@@ -217,3 +218,19 @@ def test_terminal_escapes_do_not_reach_a_message():
 )
 def test_a_map_is_sent_to_convert(text):
     assert "tusp convert MAP" in only_problem(parse_yard, text).message
+
+
+@pytest.mark.parametrize("folder", [".", "no/such/folder"])
+def test_a_kept_parser_that_is_damaged_or_cannot_be_written_does_no_harm(
+    folder, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.setattr(parsing, "cache_from_source", lambda _: tmp_path / folder / "x.pyc")
+    monkeypatch.setattr(parsing, "_parser", parsing._parser.__wrapped__)
+    for _ in range(2):
+        assert parse_yard(YARD_TEXT) == YARD
+        assert "did you mean 'park'?" in only_problem(parse_yard, "track t: 1m prak").message
+        kept = list(tmp_path.iterdir())
+        assert len(kept) == (folder == ".")
+        for file in kept:
+            file.write_bytes(file.read_bytes()[:1000])
+    assert capfd.readouterr() == ("", "")

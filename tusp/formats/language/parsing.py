@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
 from typing import Any, Literal, Protocol
 
 from lark import Lark, Token, UnexpectedInput
@@ -169,4 +172,10 @@ def read_statements(
 
 @cache
 def _parser(language: Language) -> Lark:
-    return Lark.open(str(bundled_folder("grammar") / f"{language}.lark"), parser="lalr")
+    # Building a parser takes longer than most searches, so it is kept beside the bytecode. Lark
+    # builds it again if that file is stale or damaged, and does without if it cannot be written.
+    kept = Path(cache_from_source(__file__)).with_suffix(f".{language}-parser")
+    with suppress(OSError):
+        kept.parent.mkdir(exist_ok=True)
+    grammar = bundled_folder("grammar") / f"{language}.lark"
+    return Lark.open(str(grammar), parser="lalr", cache=str(kept))

@@ -8,7 +8,6 @@ from tusp.formats.files import locate
 from tusp.formats.language import values
 from tusp.formats.language.lines import Line
 from tusp.formats.language.parsing import Declarations, Report
-from tusp.formats.language.timetable import lines_of_table
 from tusp.formats.problems import did_you_mean, one_of, shown
 from tusp.formats.table import words
 from tusp.formats.table.header import Vocabulary, key_of
@@ -59,6 +58,8 @@ class Tables:
             yield from self.lines(table, path)
 
     def lines(self, table: Table, file: str) -> Iterator[Line]:
+        from tusp.formats.language.timetable import lines_of_table  # most scenarios have none
+
         label = _label(file, table.sheet)
         return lines_of_table(table.text, label, self._report, self._vocabulary, self._types)
 
