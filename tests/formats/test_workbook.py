@@ -161,6 +161,7 @@ def test_a_plan_has_real_times_and_further_sheets():
     assert book.sheetnames == ["Plan", "shunters-2", "shunters-2 2"]
     row = dict(zip(*book["Plan"].values, strict=True))
     assert (row["start"], row["seconds"], row["by"]) == (timedelta(hours=25), 150, "shunters/2")
+    assert book["shunters-2"].oddHeader.left.text == "shunters/2"
     cell = book["shunters-2"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 

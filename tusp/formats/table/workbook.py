@@ -53,7 +53,9 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     for sheet in sheets:
-        _fill(book.create_sheet(_title(sheet.name, book.sheetnames)), sheet.rows)
+        page = book.create_sheet(_title(sheet.name, book.sheetnames))
+        _fill(page, sheet.rows)
+        _lay_out(page, sheet.name)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -86,6 +88,12 @@ def _fill(page: Any, rows: Sequence[Sequence[Value]]) -> None:
             if not is_one_text:
                 size = page.column_dimensions[cell.column_letter]
                 size.width = max(size.width, min(len(_text_of(cell)) + 2, _WIDEST_COLUMN))
+
+
+def _lay_out(page: Any, name: str) -> None:
+    """Keep the header in view, and print on the width of A4 under the sheet's whole name."""
+    page.oddHeader.left.text = printable(name).replace("&", "&&")  # `&` begins a code there
+    page.print_options.gridLines = True
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
     page.sheet_properties.pageSetUpPr.fitToPage = True
     page.page_setup.paperSize, page.page_setup.fitToHeight = page.PAPERSIZE_A4, 0
