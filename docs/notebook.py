@@ -59,7 +59,7 @@ scenario = night.build()
 # %%
 def good_enough(plan):
     print(plan)
-    return plan.cost.moves <= 3 * len(timetable)
+    return plan.cost.moves <= 4 * len(timetable)
 
 
 result = tusp.solve(yard, scenario, improve=1, on_plan=good_enough)

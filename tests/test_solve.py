@@ -131,6 +131,14 @@ def test_auto_improves_on_a_plan_from_cbsqd_with_the_real_beam():
     assert better.stats["lower_bound"] <= better.plan.cost.steps <= first.plan.cost.steps
 
 
+@pytest.mark.parametrize(("bound", "tried"), [(2, ["cbsqd", "beam"]), (3, ["cbsqd"])])
+def test_a_plan_that_meets_the_lower_bound_is_not_improved(searches, monkeypatch, bound, tried):
+    searches(cbsqd=plan_with(1))
+    monkeypatch.setattr(sys.modules["tusp.solve.run"], "lower_bound", lambda *_, **__: bound)
+    result = solve(YARD, SCENARIO, improve=10)
+    assert (result.stats["lower_bound"], result.stats["tried"]) == (bound, tried)
+
+
 def test_ctrl_c_while_improving_keeps_the_plan(searches):
     searches(cbsqd=plan_with(3), beam=KeyboardInterrupt())
     result = solve(YARD, SCENARIO, improve=10)

@@ -55,7 +55,10 @@ def test_capacity_finds_what_fits_and_sees_a_closure():
     options = {"instances": 2, "mix": {"SLT-6": 1}, "time_limit": 20}
     found = tusp.capacity(SIDINGS, [2, 3, 9], **options)
     outcomes = [(row["units"], row["solved"], row["impossible"]) for row in found.rows()]
-    assert (outcomes, repr(found)) == ([(2, 2, 0), (3, 2, 0), (9, 0, 2)], "<Capacity: 3 units>")
+    assert (outcomes, repr(found)) == (
+        [(2, 2, 0), (3, 2, 0), (9, 0, 2)],
+        "<Capacity: 3 units handled>",
+    )
     assert tusp.capacity(SIDINGS, 3, close=["1", "2"], **options).units == 0
 
 

@@ -15,6 +15,7 @@ from tusp.model.yard import Yard
 from tusp.report.page.render import page_html, yard_svg
 
 _DIAGRAM_PIXELS, _REPLAY_PIXELS = 480, 800
+_PERMISSIONS = "allow-scripts allow-modals allow-downloads"  # to replay, print and save
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class View:
         # In a frame of its own, the page's styles and keys stay out of the notebook's.
         height = _DIAGRAM_PIXELS if self.plan is None else _REPLAY_PIXELS
         return (
-            f'<iframe title="{html.escape(repr(self))}" sandbox="allow-scripts allow-modals" '
+            f'<iframe title="{html.escape(repr(self))}" sandbox="{_PERMISSIONS}" '
             f'style="width:100%;height:{height}px;border:0" '
             f'srcdoc="{html.escape(self._page())}"></iframe>'
         )

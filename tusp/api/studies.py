@@ -14,6 +14,7 @@ from tusp.formats.validation.fields import conformed
 from tusp.formats.validation.yard import not_tracks
 from tusp.model.errors import TuspError
 from tusp.model.scenario import Scenario, Task, Timing
+from tusp.model.wording import counted
 from tusp.model.yard import Port, Yard
 from tusp.solve import seconds_option, whole_option
 from tusp.study import generate as generator
@@ -76,7 +77,7 @@ class Capacity:
         return capacity_figure([self._study])
 
     def __repr__(self) -> str:
-        return f"<Capacity: {'' if self._study.first_failing else 'at least '}{self.units} units>"
+        return f"<Capacity: {counted(self.units, 'unit')} handled>"
 
 
 def capacity(

@@ -66,6 +66,7 @@ def solve(
                 auto(run)
             else:
                 run.search(algorithm, run.remaining())
+        run.bound_the_cost()
     except KeyboardInterrupt:
         run.interrupted = True
     return run.result(name_of(algorithm))

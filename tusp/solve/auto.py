@@ -28,7 +28,7 @@ def auto(run: Run) -> None:
             run.attempt(algorithm, replace(run.remaining(), improve_seconds=0, nodes=nodes))
     if not run.is_settled():
         run.attempt("beam", run.remaining())
-    elif run.has_plan() and (seconds := run.limits.improve_seconds):
+    elif (seconds := run.limits.improve_seconds) and run.may_be_improved():
         first = FRESH_START_SHARE * seconds
         run.attempt("beam", replace(run.limits, seconds=first, improve_seconds=seconds - first))
     for algorithm in ("exact", "cbsqd"):  # if the beam has run out of moves before the time is up

@@ -3,20 +3,22 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 from tusp.cbs.scope import require_in_model
 from tusp.cbs.variants import Variant
 from tusp.check.checker import check
+from tusp.exact.scope import require_in_scope
 from tusp.model.errors import UnsupportedError
-from tusp.model.features import Feature, require_honoured
 from tusp.model.plan import Plan
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Yard
 from tusp.proofs import prove_impossible
+from tusp.proofs.lower_bound import lower_bound
 from tusp.solve.loading import load_search
 
 PROOF_SHARE = 0.5  # of the time limit
@@ -58,6 +60,18 @@ class Run:
     def has_plan(self) -> bool:
         return self.best is not None and self.best.plan is not None
 
+    def may_be_improved(self) -> bool:
+        plan = self.best.plan if self.best else None
+        return plan is not None and price(plan) > (0, 0, self._lower_bound)
+
+    def bound_the_cost(self) -> None:
+        if self.has_plan():
+            self._stats["lower_bound"] = max(self._stats["lower_bound"], self._lower_bound)
+
+    @cached_property
+    def _lower_bound(self) -> int:
+        return lower_bound(self.yard, self.scenario, allow_late=self.limits.allow_late)
+
     def prove(self) -> None:
         began = time.perf_counter()
         deadline = began + max(PROOF_SHARE * self.limits.seconds, LEAST_PROOF_SECONDS)
@@ -83,7 +97,7 @@ class Run:
         name = algorithm if isinstance(algorithm, str) else algorithm.name
         package, options = name, {}
         if algorithm == "exact":
-            require_honoured(self.yard, self.scenario, {Feature.ROUTE_TIMING}, name)
+            require_in_scope(self.yard, self.scenario)
         elif algorithm != "beam":
             require_in_model(self.yard, self.scenario, name)
             package, options = "cbs", {"variant": algorithm}
@@ -156,8 +170,8 @@ class Run:
 
     def _keep(self, result: Result) -> None:
         best = self.best
-        if result.plan is not None and "lower_bound" in result.stats:
-            bounds = result.stats["lower_bound"], self._stats.get("lower_bound", 0)
+        if result.plan is not None:
+            bounds = (stats.get("lower_bound", 0) for stats in (result.stats, self._stats))
             self._stats["lower_bound"] = max(bounds)
         if best is not None and best.plan is not None:
             if result.plan is not None and price(result.plan) < price(best.plan):
