@@ -17,6 +17,8 @@ _MAP_SUFFIX = re.compile(r"\.(osm|pbf|geojson|osm\.gz|osm\.bz2)$", re.IGNORECASE
 _PACKED = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
 _SNIFFED_BYTES = 4096
 _XML_FAULT = re.compile(r"XML parsing error at line (\d+), column (\d+): (.*)")
+_DECLARATION = re.compile(r"\A<\?xml[^>]*>")
+_OTHER_ELEMENTS = ("way", "relation", "area", "count")
 _GEOJSON = "this is GeoJSON, which does not say where tracks join; export the raw OSM data"
 
 
@@ -35,7 +37,9 @@ def read_map(path: PathLike) -> RailMap:
     if packed or b"OSMHeader" in head[:20]:
         _read_with_osmium(file, packed or "pbf", found)
     elif re.match(rb"[^\w{]*<", head.replace(b"\0", b"")):
-        _read_with_osmium(file, "osm", found)
+        # An editor that saves as UTF-16 leaves the declaration saying UTF-8.
+        text = _DECLARATION.sub("", read_text(file)) if b"\0" in head else None
+        _read_with_osmium(file, "osm", found, text)
     else:
         _read_json(read_text(file), file, found)
     return found.rail_map(file)
@@ -83,15 +87,19 @@ def _tags(pairs: Iterable[tuple[str, Any]]) -> Tags:
     return {key: composed(str(value)).strip() for key, value in pairs}
 
 
-def _read_with_osmium(file: str, form: str, found: _Elements) -> None:
+def _read_with_osmium(file: str, form: str, found: _Elements, text: str | None = None) -> None:
     try:
         import osmium
     except ImportError:
         raise refusal('reading this map needs pyosmium: pip install "tusp[osm]"', file) from None
 
+    # Given a name that begins like a web address, osmium would fetch it.
+    source: osmium.io.File | osmium.io.FileBuffer = osmium.io.File(os.path.abspath(file), form)
+    if text is not None:
+        source = osmium.io.FileBuffer(text.encode(), form)
+
     def elements(kind: osmium.osm.osm_entity_bits, *filters: Any) -> Iterator[Any]:
-        # Given a name that begins like a web address, osmium would fetch it.
-        processor: Any = osmium.FileProcessor(osmium.io.File(os.path.abspath(file), form), kind)
+        processor: Any = osmium.FileProcessor(source, kind)
         for each in filters:
             processor.with_filter(each)
         return (element for element in processor if element.visible)
@@ -128,6 +136,7 @@ def _unreadable(cause: str, file: str) -> InputError:
     if fault := _XML_FAULT.match(cause):
         is_short = fault[3].startswith(("no element found", "unclosed"))
         what = "the file stops short; export it again" if is_short else f"bad XML: {fault[3]}"
+        what += "; look for a stray & or <, and save it as UTF-8" * ("invalid token" in what)
         return InputError([problem(what, file, int(fault[1]), int(fault[2]) + 1)])
     return refusal(f"cannot be read as an OpenStreetMap file: {cause}", file)
 
@@ -162,6 +171,8 @@ def _read_element(element: dict[str, Any], found: _Elements) -> None:
         for ref, point in zip(refs, element.get("geometry") or (), strict=False):
             if point:
                 found.positions[ref] = _position(point)
+    elif element["type"] not in _OTHER_ELEMENTS:
+        raise ValueError(f"the type {shown(str(element['type']))} is not node, way or relation")
 
 
 def _id(value: object) -> int:
@@ -181,7 +192,7 @@ def _bad_element(error: Exception, source: JsonSource, index: int) -> InputError
     if isinstance(error, KeyError):
         message = f"this element has no {error}; end the Overpass query with `out body;`"
     elif isinstance(error, ValueError):
-        message = f"this element has a bad number: {error}"
+        message = f"this element cannot be read: {error}"
     else:
         message = "this is not a node or a way as Overpass writes them"
     return InputError([source.problem(["elements", index], message)])
