@@ -5,7 +5,7 @@ from math import dist
 
 import pytest
 
-from tests.planted import planted
+from tests.planted import RULES, planted
 from tusp.check.checker import trace
 from tusp.formats import parse_scenario, parse_yard
 from tusp.model.plan import Action, Plan
@@ -21,23 +21,28 @@ def point_at(line, distance):
     raise AssertionError("past the end of the line")
 
 
-@pytest.mark.parametrize("timing", ["step", "route"])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("timing", ["step", "route", "section"])
+@pytest.mark.parametrize("seed", range(8))
 def test_trains_stand_as_the_checker_has_them_and_never_jump(seed, timing):
-    yard, scenario, plan = planted(seed, timing, units=12, tracks=2, at_once=6, slack=0)
-    diagram, traced = lay_out(yard), trace(yard, scenario, plan)
+    rules = RULES if seed % 2 else ()
+    yard, scenario, plan = planted(
+        seed, timing, units=12, tracks=2, at_once=6, slack=0, rules=rules
+    )
+    diagram, traced = lay_out(yard, scenario), trace(yard, scenario, plan)
+    room = {part.name: part.length for part in yard.parts} | dict(diagram.open_lines)
     of_unit = defaultdict(list)
     for pose in poses(yard, scenario, plan, traced, diagram):
         track = diagram.tracks[pose.track]
-        x = track.a + (track.b - track.a) * pose.place / yard.by_name[pose.track].length
+        x = track.a + (track.b - track.a) * pose.place / room[pose.track]
         if not pose.departs:
             assert point_at(pose.line, pose.stops[-1]) == pytest.approx([x, track.y])
+        assert list(pose.times) == sorted(pose.times)
         for unit in pose.units:
             of_unit[unit].append(pose)
     assert of_unit.keys() == scenario.units.keys()
     for last, pose in (pair for each in of_unit.values() for pair in pairwise(each)):
         assert last.start <= pose.start
-        if last.units == pose.units:
+        if last.units == pose.units and not last.departs:
             assert (
                 dist(point_at(last.line, last.stops[-1]), point_at(pose.line, pose.stops[0])) < 0.01
             )
@@ -54,7 +59,7 @@ def test_trains_stand_as_the_checker_has_them_and_never_jump(seed, timing):
                 assert (pose.units, pose.track, pose.facing) == (train.units, track, train.facing)
                 assert edge - 2 <= pose.place - length / 2
                 edge = pose.place + length / 2
-            assert edge <= yard.by_name[track].length + 2
+            assert edge <= room[track] + 2
 
 
 def test_a_train_that_does_not_fit_sticks_out_instead_of_covering_another():

@@ -63,7 +63,7 @@ def test_text_takes_no_more_room_than_the_layout_gave_it(view, yard):
 
 
 def test_trains_are_drawn_to_scale_with_their_direction(viewer):
-    tracks = lay_out(night()[0]).tracks
+    tracks = lay_out(*night()[:2]).tracks
     assert viewer.text("#verdict").startswith("✓ Valid plan")
     nose, tail, y = viewer.units()["S"]
     assert (list(viewer.units()), y) == (["S"], tracks["9"].y)
@@ -147,9 +147,9 @@ def test_a_unit_picked_anywhere_is_followed_everywhere(viewer, place):
 def test_the_chart_has_a_bar_for_each_stay_and_sets_the_time(viewer):
     assert viewer.texts(".chart-names text") == ["9", "10", "gate"]
     assert viewer.texts('.stay[data-unit="2"] title') == [
-        "K on gate, 01:00 to 01:00",
+        "K on gate, 01:00:00 to 01:00:00",
         "K on 10, 01:02:30 to 01:57:30",
-        "K on gate, 02:00 to 02:00",
+        "K on gate, 02:00:00 to 02:00:00",
     ]
     assert viewer.page.locator("#chart .serviced, #chart .closed").count() == 2
     viewer.page.click("#chart-in")

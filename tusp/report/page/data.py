@@ -3,21 +3,35 @@
 Tracks, units, types and lines are referred to by number, so that no name is ever used as a key.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
-from tusp.check.checker import Fault, Trace, trace
-from tusp.model.clock import MINUTE, metres
+from tusp.check.checker import Fault, trace
+from tusp.check.fault import origin
+from tusp.check.timetable import late_seconds
+from tusp.formats.spreadsheet import Value
+from tusp.model.clock import MINUTE, duration, metres
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Scenario
 from tusp.model.yard import ENDS, Port, Yard
+from tusp.report import sheets
+from tusp.report.duties import duties
 from tusp.report.page.layout.diagram import Diagram
 from tusp.report.page.layout.grid import Point
 from tusp.report.page.layout.labels import Box, natural_order, short_names
 from tusp.report.page.motion import Pose, poses
 from tusp.report.page.svg import describe, describe_facility
-from tusp.report.summary import describe_cost, describe_scenario, describe_yard
+from tusp.report.rules import describe_crew, describe_rules
+from tusp.report.summary import (
+    describe_cost,
+    describe_lateness,
+    describe_scenario,
+    describe_staff,
+    describe_yard,
+)
+from tusp.report.visits import Visit, visits
 
 Data = dict[str, Any]
 
@@ -25,17 +39,20 @@ _LEAD_IN = 5 * MINUTE  # shown before the first action and after the last
 
 
 def yard_data(yard: Yard, scenario: Scenario | None, diagram: Diagram) -> Data:
+    rules = describe_rules(yard, scenario or Scenario("", 0, 0, timing="route"))
     return {
         "yard": yard.name,
         "scenario": scenario.name if scenario else "",
         "summary": describe_scenario(scenario) if scenario else describe_yard(yard),
         "warnings": [str(each) for each in yard.warnings + (scenario.warnings if scenario else ())],
         "facilities": [[each.name, describe_facility(each)] for each in yard.facilities],
+        "rules": [[kind, "; ".join(texts)] for kind, texts in rules.items()],
         "tracks": [
             {
                 "name": name,
-                "length": yard.by_name[name].length,
-                "about": describe(yard.by_name[name]),
+                "length": diagram.open_lines.get(name) or yard.by_name[name].length,
+                "parks": yard.by_name[name].park and name not in diagram.open_lines,
+                "about": describe(yard.by_name[name], name in diagram.open_lines),
                 "ends": [", ".join(p.part for p in yard.by_name[name].side(end)) for end in ENDS],
                 **diagram.tracks[name]._asdict(),
             }
@@ -48,7 +65,9 @@ def _track_names(diagram: Diagram) -> list[str]:
     return sorted(diagram.tracks, key=natural_order)
 
 
-def replay_data(yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram) -> Data:
+def replay_data(
+    yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram, changed: Collection[int] | None
+) -> Data:
     traced = trace(yard, scenario, plan)
     fault = traced.verdict.fault
     numbers = _Numbers(scenario, diagram)
@@ -56,22 +75,40 @@ def replay_data(yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram) ->
     connectors = {p.name: "" for p in yard.parts if p.kind == "track" and not p.is_track}
     waypoints = short_names(yard) | connectors
     start, end = _period(scenario, plan, fault)
+    ready = {each.name: scenario.ready_seconds(each) for each in scenario.departures}
+    late, marked = late_seconds(scenario, plan), set(changed or ())
     return {
         "start": start,
         "end": end,
-        "verdict": describe_cost(plan.cost),
+        "verdict": describe_cost(traced.verdict.cost),
+        "lateness": "" if fault else describe_lateness(scenario, plan),
+        "replanned": changed is not None,
         "fault": fault and _fault(fault, yard, plan, diagram, numbers),
-        "types": [{"name": kind.name, "about": metres(kind.length)} for kind in numbers.types],
-        "units": _units(scenario, plan, traced, numbers),
+        "types": [
+            {
+                "name": kind.name,
+                "about": metres(kind.length),
+                "barred": _barred(kind.name, scenario, diagram),
+            }
+            for kind in numbers.types
+        ],
+        "units": _units(scenario, plan, numbers),
+        "people": _people(yard, scenario, plan, is_valid=fault is None),
+        "sheets": None if fault else _sheets(yard, scenario, plan),
         "actions": [
             {
                 "kind": action.kind,
                 "start": action.start,
                 "end": action.end,
                 "units": [numbers.units.get(unit, unit) for unit in action.units],
-                "track": action.route[0] if action.route else action.track,
+                "track": origin(action),
                 "to": action.route[-1] if action.route else "",
-                "details": _details(action, waypoints),
+                "details": _details(action, waypoints, late.get(index, 0)),
+                "train": action.train,
+                "ready": ready.get(action.train, 0) if action.kind == "depart" else 0,
+                "late": index in late,
+                "changed": index in marked,
+                "by": action.by,
                 "replayed": index in replayed,
             }
             for index, action in enumerate(plan.actions)
@@ -103,35 +140,74 @@ def _period(scenario: Scenario, plan: Plan, fault: Fault | None) -> tuple[int, i
     return start, max((action.end for action in plan.actions), default=start) + _LEAD_IN
 
 
-def _units(scenario: Scenario, plan: Plan, traced: Trace, numbers: _Numbers) -> list[Data]:
-    services: dict[tuple[str, str], int] = {}
-    for frame in traced.frames:
-        if frame.action is not None and (action := plan.actions[frame.action]).kind == "service":
-            for unit in action.units:
-                services.setdefault((unit, action.task), frame.action)
-    return [
-        {
+def _barred(unit_type: str, scenario: Scenario, diagram: Diagram) -> list[Box]:
+    tracks = (track for bar in scenario.bars if unit_type in bar.types for track in bar.tracks)
+    return [box for track in dict.fromkeys(tracks) if (box := _box(track, diagram))]
+
+
+def _units(scenario: Scenario, plan: Plan, numbers: _Numbers) -> list[Data]:
+    units: dict[str, Data] = {
+        name: {
             "name": name,
             "type": numbers.types[unit.type],
             "length": unit.type.length,
-            "tasks": [{"name": t.name, "action": services.get((name, t.name))} for t in unit.tasks],
+            "visits": [],
+            "pins": [],
         }
         for name, unit in scenario.units.items()
+    }
+    for visit in visits(scenario, plan):
+        units[visit.unit.name]["visits"].append(_visit(visit))
+    for pin in scenario.pins:
+        units[pin.unit]["pins"].append({"track": numbers.tracks[pin.track], "time": pin.time})
+    return list(units.values())
+
+
+def _visit(visit: Visit) -> Data:
+    return {
+        "start": visit.arrives or 0,
+        "tasks": [{"name": t.name, "action": visit.service(t.name)} for t in visit.unit.tasks],
+        "departure": next(reversed(visit.actions)) if visit.departure else None,
+    }
+
+
+def _people(yard: Yard, scenario: Scenario, plan: Plan, *, is_valid: bool) -> list[Data]:
+    """Those who have a job. Under an invalid plan, walks and breaks may not fit."""
+    return [
+        {
+            "name": duty.person,
+            "about": describe_crew(duty.crew),
+            "spells": [each._asdict() for each in duty.spells if is_valid or each.kind == "job"],
+            "rows": [list(map(_cell, row)) for row in sheets.duty_rows(duty, plan) if is_valid],
+        }
+        for duty in duties(yard, scenario, plan)
+        if duty.spells
     ]
 
 
-def _details(action: Action, waypoints: dict[str, str]) -> str:
-    groups = [" + ".join(units) for units in action.parts]
-    match action.kind:
-        case "arrive" | "depart":
-            name = "" if action.units == (action.train,) else f"as {action.train}"
-            return ", ".join(filter(None, (name, "held" * (action.end > action.start))))
-        case "service":
-            return action.task + (
-                f" at {action.facility}" * (action.facility not in ("", action.task))
-            )
-        case "split" | "combine":
-            return f"{'into' if action.kind == 'split' else 'from'} {' and '.join(groups)}"
+def _sheets(yard: Yard, scenario: Scenario, plan: Plan) -> Data:
+    """The page makes the stabling sheet itself, for whatever time it shows."""
+    departures = sheets.departure_sheet(yard, scenario, plan)
+    return {
+        "stabling": sheets.STABLING_HEADERS,
+        "fullest": sheets.fullest_time(yard, scenario, plan),
+        "departures": [list(map(_cell, row)) for row in departures.rows],
+        "duties": sheets.DUTY_HEADERS,
+        "staff": list(describe_staff(yard, scenario, plan)),
+    }
+
+
+def _cell(value: Value) -> Data | str:
+    return {"time": sheets.seconds_of(value)} if isinstance(value, timedelta) else str(value)
+
+
+def _details(action: Action, waypoints: dict[str, str], late: int) -> str:
+    if action.kind in ("arrive", "depart"):
+        facts = [f"as {action.train}"] * (action.units != (action.train,))
+        facts += ["held"] * (action.end > action.start) + [f"{duration(late)} late"] * bool(late)
+        return ", ".join(facts)
+    if action.kind != "move":
+        return sheets.describe_work(action)
     via = [text for name in action.route[1:-1] if (text := waypoints.get(name, name))]
     entering = [f"entering by end {action.enters.upper()}"] if action.enters else []
     return "; ".join([f"via {', '.join(via)}"] * bool(via) + entering)

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from tusp.check.checker import Frame, Trace, TrainView
 from tusp.model.clock import MINUTE
@@ -27,7 +27,9 @@ class Pose:
     end: int
     units: tuple[str, ...]  # head first
     line: tuple[Point, ...]
-    stops: tuple[float, ...]  # how far along the line its middle is, at evenly spaced times
+    stops: tuple[
+        float, ...
+    ]  # how far along the line its middle is, at evenly spaced times or at `times`
     forwards: bool  # whether it faces along the line
     origin: str
     track: str
@@ -35,6 +37,7 @@ class Pose:
     facing: End  # at rest
     action: int | None = None  # if this is a move or a departure
     departs: bool = False
+    times: tuple[float, ...] = ()  # of the stops, under section timing
 
 
 def poses(yard: Yard, scenario: Scenario, plan: Plan, trace: Trace, diagram: Diagram) -> list[Pose]:
@@ -51,7 +54,8 @@ class _Stage:
     def __init__(
         self, yard: Yard, scenario: Scenario, plan: Plan, trace: Trace, diagram: Diagram
     ) -> None:
-        self.parts, self.units, self.actions = yard.by_name, scenario.units, plan.actions
+        self.yard, self.units, self.actions = yard, scenario.units, plan.actions
+        self.by_section = plan.timing == "section"
         self.entered, self.diagram = trace.entered, diagram
         self.step = scenario.step if plan.timing == "step" else 0
         self.has_begun = False  # until then, trains are the standing ones
@@ -70,9 +74,11 @@ class _Stage:
             if action.kind == "move":
                 self.under_way[action.units[0]] = frame.action
             else:
-                way_out = (last.place, 0 if last.facing == "a" else self.parts[last.track].length)
+                way_out = (last.place, 0 if last.facing == "a" else self.room(last.track))
                 leaving = self.along_track(last, way_out, frame.time, frame.time + MINUTE // 2)
                 self.add(replace(leaving, action=frame.action, departs=True))
+                for unit in action.units:
+                    del self.latest[unit]  # it may return
         for track, queue in frame.parts.items():
             stopped = [train for train in queue if self.has_stopped(train, frame.time)]
             if stopped:
@@ -101,7 +107,7 @@ class _Stage:
 
     def find_places(self, track: str, queue: Sequence[TrainView]) -> list[float]:
         """Return the middle of each train, from the A end, moving as few as possible."""
-        room, known = self.parts[track].length, self.resting[track]
+        room, known = self.room(track), self.resting[track]
         lengths = [self.length(train.units) for train in queue]
         edges = [  # the A end of each train that was here before
             min(known[unit] - self.length([unit]) / 2 for unit in train.units)
@@ -112,7 +118,7 @@ class _Stage:
         before = [edge for edge in edges if edge is not None]
         if before:
             edge = before[0] - sum(lengths[: edges.index(before[0])])
-        elif not self.parts[track].park or not self.has_begun:
+        elif not self.yard.by_name[track].park or not self.has_begun:
             edge = (room - sum(lengths)) / 2
         else:
             edge = 0 if queue[0].facing == "a" else room - lengths[0]
@@ -132,7 +138,7 @@ class _Stage:
             middle + way * (self.length([unit]) / 2 + half)
             for unit, middle in self.resting[track].items()
         ]
-        self.land(index, (min if end == "a" else max)(beside or [self.parts[track].length / 2]))
+        self.land(index, (min if end == "a" else max)(beside or [self.room(track) / 2]))
 
     def land(self, index: int, place: float) -> None:
         action, ports = self.actions[index], self.entered[index]
@@ -150,9 +156,24 @@ class _Stage:
         final = entry + self.pixels_in(ports[-1], place)
         path = (first, *stops[:-1], final) if self.step else (first, final)
         when = action.start, action.end, action.units
-        self.add(
-            Pose(*when, tuple(line), path, True, last.track, left.part, place, left.end, index)
-        )
+        pose = Pose(*when, tuple(line), path, True, last.track, left.part, place, left.end, index)
+        self.add(self.section_by_section(pose, action.route, stops) if self.by_section else pose)
+
+    def section_by_section(
+        self, pose: Pose, route: Sequence[str], middles: Sequence[float]
+    ) -> Pose:
+        """Put a train in the middle of each part halfway through its time there.
+
+        At an even pace, a train that follows another would be drawn running into it.
+        """
+        entries = list(accumulate(map(self.yard.seconds_on, route), initial=pose.start))
+        passing = {
+            (entered + through) / 2: middle
+            for (entered, through), middle in zip(pairwise(entries[1:-1]), middles, strict=False)
+            if through > entered
+        }
+        stops = (pose.stops[0], *passing.values(), pose.stops[-1])
+        return replace(pose, stops=stops, times=(pose.start, *passing, pose.end))
 
     def along_track(self, pose: Pose, places: Sequence[float], start: int, end: int) -> Pose:
         track = self.diagram.tracks[pose.track]
@@ -172,11 +193,14 @@ class _Stage:
         self.latest.update(dict.fromkeys(pose.units, pose))
 
     def pixels_in(self, entry: Port, place: float) -> float:
-        inside = place if entry.end == "a" else self.parts[entry.part].length - place
+        inside = place if entry.end == "a" else self.room(entry.part) - place
         return inside * self.scale(entry.part)
 
     def scale(self, track: str) -> float:
-        return self.diagram.tracks[track].span / self.parts[track].length
+        return self.diagram.tracks[track].span / self.room(track)
+
+    def room(self, track: str) -> int:
+        return self.diagram.open_lines.get(track) or self.yard.by_name[track].length
 
     def length(self, units: Sequence[str]) -> int:
         return sum(self.units[unit].type.length for unit in units)

@@ -1,11 +1,11 @@
-// The occupation chart. Time runs across. Each track in use is a band as high as it is long, with its
-// A end on top, and each stay is a bar at the unit's place on the track.
+// The occupation chart. Time runs across. Each parking track in use is a band with its A end on top,
+// and each stay is a bar at the unit's place on the track. Any other track holds one train, whose
+// bars share the band.
 
 const AXIS_HEIGHT = 16;
 const BAND_GAP = 3;
-const LOWEST_BAND = 11;
+const BAR_HEIGHTS = { least: 12, most: 18 }; // of the shortest unit; the least holds its name
 const HIGHEST_BAND = 400;
-const UNIT_HEIGHTS = { least: 2.5, most: 16 };
 const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 40320].map(
   (n) => n * MINUTE,
 );
@@ -16,11 +16,14 @@ class Chart {
     Object.assign(this, { night, box: byId("chart"), zoom: 1 });
     this.stays = night.units.map((unit) => staysOf(unit, night));
     const used = new Set([night.fault?.track, ...this.stays.flat().map((stay) => stay.track)]);
+    for (const { track } of night.units.flatMap((unit) => unit.pins)) used.add(track);
     this.closures = night.closures.filter(
       ({ track, start, end }) => track !== null && start < night.end && end > night.start,
     );
     for (const { track } of this.closures) used.add(track);
     this.tracks = [...night.tracks.keys()].filter((number) => used.has(number));
+    this.extents = this.measureExtents();
+    byId("pin-key").hidden = !night.units.some((unit) => unit.pins.length);
     byId("chart-in").onclick = () => this.setZoom(this.zoom * 2);
     byId("chart-out").onclick = () => this.setZoom(this.zoom / 2);
     this.listenToPointer();
@@ -40,27 +43,38 @@ class Chart {
     return ((clamp(time, start, end) - start) / (end - start || 1)) * this.width;
   }
 
-  /** Share the height out, so that every track shows at once if its bars can still be seen. */
+  /** The stretch of each track on which units ever stand. The rest needs no room in the chart. */
+  measureExtents() {
+    const extents = new Map();
+    this.stays.forEach((stays, index) => {
+      for (const { track, edge } of stays) {
+        const [from, to] = extents.get(track) ?? [Infinity, -Infinity];
+        extents.set(track, [
+          Math.min(from, edge),
+          Math.max(to, edge + this.night.units[index].length),
+        ]);
+      }
+    });
+    return extents;
+  }
+
+  /** Share the height out, so that every track shows at once if its bars can still be read. */
   measure() {
     const { tracks, units } = this.night;
-    const unit = units.reduce((least, each) => Math.min(least, each.length), 100_000);
-    const total = this.tracks.reduce((sum, number) => sum + tracks[number].length, 0);
+    const shortest = units.reduce((least, each) => Math.min(least, each.length), Infinity);
+    const barsHigh = (number) => {
+      const [from, to] = this.extents.get(number) ?? [0, 0];
+      return Math.max((to - from) / shortest, 1);
+    };
+    const total = this.tracks.reduce((sum, number) => sum + barsHigh(number), 0);
     const room = this.box.offsetHeight - AXIS_HEIGHT - this.tracks.length * BAND_GAP - 6;
-    const heightAt = (scale, number) =>
-      clamp(tracks[number].length * scale, LOWEST_BAND, HIGHEST_BAND);
-    let scale = room / total;
-    for (let round = 0; round < 8; round++) {
-      scale *= room / this.tracks.reduce((sum, number) => sum + heightAt(scale, number), 0);
-    }
-    scale = Math.min(
-      Math.max(scale, UNIT_HEIGHTS.least / unit) * this.zoom,
-      UNIT_HEIGHTS.most / unit,
-    );
+    const barHeight = clamp(room / total, BAR_HEIGHTS.least, BAR_HEIGHTS.most);
     this.bands = new Map();
     this.height = 0;
     for (const number of this.tracks) {
-      this.bands.set(number, { y: this.height, height: heightAt(scale, number) });
-      this.height += heightAt(scale, number) + BAND_GAP;
+      const height = Math.min(barsHigh(number) * barHeight, HIGHEST_BAND);
+      this.bands.set(number, { y: this.height, height });
+      this.height += height + BAND_GAP;
     }
     const widest = this.tracks.reduce(
       (most, number) => Math.max(most, textWidth(tracks[number].name, 11)),
@@ -81,7 +95,7 @@ class Chart {
       ticks.push(time);
     const times = ticks
       .filter((time) => this.x(time) > 16)
-      .map((time) => svg("text", { x: this.x(time), y: 11 }, clock(time)));
+      .map((time) => svg("text", { x: this.x(time), y: 11 }, night.clock(time, false)));
     const names = [...this.bands].map(([number, { y, height }]) =>
       svg(
         "text",
@@ -107,6 +121,7 @@ class Chart {
         svg("rect", { class: "closed", ...this.span(start, end, 0), ...this.bands.get(track) }),
       ),
       this.bars,
+      this.pins(),
       this.thread,
       this.faultMark(),
     );
@@ -127,8 +142,12 @@ class Chart {
 
   rows(stay, unit) {
     const { y, height } = this.bands.get(stay.track);
-    const scale = height / this.night.tracks[stay.track].length;
-    return { y: y + stay.edge * scale + 0.3, height: Math.max(unit.length * scale - 0.6, 1) };
+    const [from, to] = this.extents.get(stay.track);
+    const scale = height / (to - from);
+    return {
+      y: y + (stay.edge - from) * scale + 0.3,
+      height: Math.max(unit.length * scale - 0.6, 1),
+    };
   }
 
   barsOf(unit) {
@@ -136,7 +155,11 @@ class Chart {
       const bar = { ...this.span(stay.start, stay.end, 2), ...this.rows(stay, unit) };
       const where = `${unit.name} on ${this.night.tracks[stay.track].name}`;
       const parts = [
-        svg("title", {}, `${where}, ${clock(stay.start)} to ${clock(stay.end)}`),
+        svg(
+          "title",
+          {},
+          `${where}, ${this.night.clock(stay.start)} to ${this.night.clock(stay.end)}`,
+        ),
         svg("rect", bar),
       ];
       for (const { kind, start, end, replayed } of unit.actions) {
@@ -145,19 +168,31 @@ class Chart {
           parts.push(svg("rect", { class: "serviced", ...bar, ...this.span(from, to, 1) }));
         }
       }
-      const width = bar.height >= 8 ? textWidth(unit.name, 9) : Infinity;
-      if (bar.width > width + 6) {
+      const leaves = stay.departure && `${unit.name} → ${stay.departure.train}`;
+      const label = [leaves, unit.name].find((text) => text && textWidth(text, 10) + 6 < bar.width);
+      if (label && bar.height >= 8) {
         parts.push(
-          svg(
-            "text",
-            { x: bar.x + (bar.width - width) / 2, y: bar.y + bar.height / 2 + 3.2 },
-            unit.name,
-          ),
+          svg("text", { x: bar.x + bar.width / 2, y: bar.y + bar.height / 2 + 3.6 }, label),
         );
       }
       return svg("g", {}, parts);
     });
     return svg("g", { class: `stay ${colourOf(unit.type)}`, "data-unit": unit.index }, shapes);
+  }
+
+  pins() {
+    const { night } = this;
+    return night.units.flatMap((unit) =>
+      unit.pins.map(({ track, time }) => {
+        const stay = this.stays[unit.index].findLast(
+          (each) => each.track === track && each.start <= time,
+        );
+        const { y, height } = stay ? this.rows(stay, unit) : this.bands.get(track);
+        const title = `${unit.name} is pinned on ${night.tracks[track].name} at ${night.clock(time)}`;
+        const d = `M${this.x(time)} ${y + height / 2 + 5}l6-10h-12z`;
+        return svg("path", { class: "pin", d }, svg("title", {}, title));
+      }),
+    );
   }
 
   faultMark() {
@@ -170,15 +205,34 @@ class Chart {
   }
 
   showFollowed() {
-    const unit = this.night.followed;
-    this.box.classList.toggle("following", unit !== null);
+    const { followed, followedUnit: unit, followedPerson: person } = this.night;
+    this.box.classList.toggle("following", followed !== null);
     this.bars.forEach((bars, index) => bars.classList.toggle("followed", index === unit?.index));
-    const corners = (this.stays[unit?.index] ?? []).map((stay) => {
+    this.thread.setAttribute("d", unit ? this.threadOf(unit) : person ? this.roundOf(person) : "");
+  }
+
+  /** A line round each of a unit's bars, and from one to the next within a visit. */
+  threadOf(unit) {
+    const pieces = this.stays[unit.index].map((stay) => {
       const { y, height } = this.rows(stay, unit);
-      const [left, right] = [this.x(stay.start), this.x(stay.end)];
-      return `${left} ${y + height / 2}M${left} ${y}H${right}v${height}H${left}zM${right} ${y + height / 2}`;
+      const [left, right, middle] = [this.x(stay.start), this.x(stay.end), y + height / 2];
+      const reach = `${stay.isFirst ? "M" : "L"}${left} ${middle}`;
+      return `${reach}M${left} ${y}H${right}v${height}H${left}zM${right} ${middle}`;
     });
-    this.thread.setAttribute("d", corners.length ? `M${corners.join("L")}` : "");
+    return pieces.join("");
+  }
+
+  /** A line through the tracks where a person works. */
+  roundOf({ spells }) {
+    const points = spells.flatMap(({ start, end, track, to }) => [
+      [start, track],
+      [end, to],
+    ]);
+    const corners = points.flatMap(([time, name]) => {
+      const band = this.bands.get(this.night.trackNamed(name));
+      return band ? [`${this.x(time)} ${band.y + band.height / 2}`] : [];
+    });
+    return corners.length ? `M${corners.join("L")}` : "";
   }
 
   moveCursor() {
@@ -186,8 +240,8 @@ class Chart {
     const x = this.x(night.time);
     this.cursor.style.transform = `translateX(${x}px)`;
     if (this.dragging) return;
-    const track = night.followed
-      ? night.poseOf(night.followed)?.track
+    const track = night.followedUnit
+      ? night.poseOf(night.followedUnit)?.track
       : night.atFault && night.fault.track;
     const band = this.bands.get(track);
     if (this.zoom > 1 || band) {
@@ -225,13 +279,15 @@ function staysOf(unit, night) {
   unit.poses.forEach((pose, index) => {
     const start = pose.action === null ? pose.start : pose.end;
     if (pose.departs || start > night.end) return;
-    const fromA = pose.facing === "a" ? pose.units : pose.units.toReversed();
+    const fromA = unitsFromA(pose);
     const before = fromA.slice(0, fromA.indexOf(unit)).reduce((sum, each) => sum + each.length, 0);
-    const edge = pose.place - pose.length / 2 + before;
+    const edge = before + (night.tracks[pose.track].parks ? pose.place - pose.length / 2 : 0);
     const end = unit.poses[index + 1]?.start ?? night.end;
     const last = stays.at(-1);
-    if (last && pose.action === null && Math.abs(last.edge - edge) < 10) last.end = end;
-    else stays.push({ track: pose.track, start, end, edge });
+    const isFirst = !last || unit.poses[index - 1].departs;
+    const visit = unit.visits[Math.max(startedBy(unit.visits, start) - 1, 0)];
+    if (!isFirst && pose.action === null && Math.abs(last.edge - edge) < 10) last.end = end;
+    else stays.push({ track: pose.track, start, end, edge, isFirst, departure: visit.departure });
   });
   return stays;
 }

@@ -14,9 +14,17 @@ class Controls {
     byId("to-fault").onclick = () => night.seek(night.end, night.actions[night.fault.action]);
     byId("show-keys").onclick = () => byId("keys").showModal();
     const follow = byId("follow");
-    for (const unit of night.units) follow.append(html("option", { value: unit.index }, unit.name));
-    follow.onchange = () => night.follow(night.units[follow.value]);
-    night.on("follow", () => (follow.value = night.followed?.index ?? ""));
+    const options = night.subjects.map(({ name }, value) => html("option", { value }, name));
+    const people = options.splice(night.units.length);
+    const groups = { Units: options, People: people };
+    for (const [label, own] of Object.entries(groups)) {
+      if (own.length) follow.append(html("optgroup", { label }, own));
+    }
+    follow.onchange = () => night.follow(night.subjects[follow.value]);
+    night.on(
+      "follow",
+      () => (follow.value = night.followed ? night.subjects.indexOf(night.followed) : ""),
+    );
     night.on("time", () => this.show());
   }
 
@@ -30,11 +38,18 @@ class Controls {
       End: () => night.seek(night.end),
       "]": () => this.changeSpeed(1),
       "[": () => this.changeSpeed(-1),
-      u: () => night.follow(night.units[(night.followed?.index ?? -1) + 1]),
-      U: () => night.follow(night.units[(night.followed?.index ?? night.units.length) - 1]),
+      u: () => this.followNext(night.units, 1),
+      U: () => this.followNext(night.units, -1),
+      p: () => this.followNext(night.people, 1),
+      P: () => this.followNext(night.people, -1),
       Escape: () => night.follow(null),
       "?": () => byId("keys").showModal(),
     };
+  }
+
+  followNext(subjects, way) {
+    const place = subjects.indexOf(this.night.followed);
+    this.night.follow(subjects[(place < 0 && way < 0 ? subjects.length : place) + way]);
   }
 
   step(way) {
@@ -75,19 +90,25 @@ class Controls {
 
   show() {
     const { night } = this;
-    setText(byId("clock"), clock(night.time, true));
+    setText(byId("clock"), night.clock(night.time, true));
     this.slider.value = night.time;
-    this.slider.setAttribute("aria-valuetext", clock(night.time));
-    const [subject, rest] = night.followed ? this.aboutUnit(night.followed) : this.aboutYard();
+    this.slider.setAttribute("aria-valuetext", night.clock(night.time));
+    const [subject, rest] = this.about(night.followed);
     if (byId("status").textContent !== subject + rest) {
       byId("status").replaceChildren(html("strong", {}, subject), rest);
     }
   }
 
+  about(subject) {
+    if (!subject) return this.aboutYard();
+    const facts = this.night.followedPerson ? this.aboutPerson(subject) : this.aboutUnit(subject);
+    return [subject.name, facts.map((fact) => ` · ${fact}`).join("")];
+  }
+
   aboutYard() {
     const { night } = this;
     const present = night.units.filter((unit) => night.poseOf(unit));
-    const running = new Set([night.chosen, ...present.map((unit) => night.actionOf(unit))]);
+    const running = new Set([night.chosen, ...present.flatMap((unit) => night.actionsOf(unit))]);
     const actions = [...running].filter((action) => action?.replayed).slice(0, 8);
     const count = `${present.length} ${present.length === 1 ? "unit" : "units"} on the yard`;
     return [count, actions.map((action) => ` · ${sentence(action)}`).join("")];
@@ -95,16 +116,37 @@ class Controls {
 
   aboutUnit(unit) {
     const { night } = this;
-    const [pose, action, tasks] = [night.poseOf(unit), night.actionOf(unit), night.openTasks(unit)];
+    const [pose, running, tasks] = [
+      night.poseOf(unit),
+      night.actionsOf(unit),
+      night.openTasks(unit),
+    ];
     const facts = [night.types[unit.type].name];
-    if (action) facts.push(sentence(action));
+    if (running.length) facts.push(...running.map((action) => sentence(action)));
     else if (!pose) facts.push("not on the yard");
     else facts.push(`on ${night.tracks[pose.track].name}, facing ${pose.facing.toUpperCase()}`);
     if (tasks.length) facts.push(`needs ${tasks.map((task) => task.name).join(", ")}`);
+    for (const { track, time } of unit.pins) {
+      facts.push(`pinned on ${night.tracks[track].name} at ${night.clock(time)}`);
+    }
     for (const { kind, start, details, replayed } of unit.actions) {
       if (replayed && ["arrive", "depart"].includes(kind))
-        facts.push(`${kind}s ${clock(start)} ${details}`.trim());
+        facts.push(`${kind}s ${night.clock(start)} ${details}`.trim());
     }
-    return [unit.name, facts.map((fact) => ` · ${fact}`).join("")];
+    return facts;
+  }
+
+  aboutPerson(person) {
+    const { night } = this;
+    const spell = night.spellOf(person);
+    const next = person.actions[startedBy(person.actions, night.time)];
+    const facts = [];
+    if (!spell) facts.push("has not started");
+    else if (night.time >= spell.end) facts.push(next ? `waits at ${spell.to}` : "has finished");
+    else if (spell.kind === "job") facts.push(sentence(night.actions[spell.action]));
+    else if (spell.kind === "walk") facts.push(`walks from ${spell.track} to ${spell.to}`);
+    else facts.push(`on a break until ${night.clock(spell.end)}`);
+    if (next) facts.push(`next at ${night.clock(next.start)}: ${sentence(next)}`);
+    return facts;
   }
 }

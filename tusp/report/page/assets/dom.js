@@ -32,14 +32,14 @@ function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** `05:40`, `05:40:30` or, on the second day, `05:40+1`. */
-function clock(time, alwaysSeconds = false) {
+/** `05:40` or `05:40:30`; with `withDay`, on the second day, `05:40+1`. */
+function timeText(time, withSeconds, withDay) {
   const whole = Math.max(Math.floor(time), 0);
   const day = Math.floor(whole / DAY);
   const fields = [(whole % DAY) / HOUR, (whole % HOUR) / MINUTE];
-  if (alwaysSeconds || whole % MINUTE) fields.push(whole % MINUTE);
+  if (withSeconds) fields.push(whole % MINUTE);
   const text = fields.map((field) => String(Math.floor(field)).padStart(2, "0")).join(":");
-  return day ? `${text}+${day}` : text;
+  return withDay && day ? `${text}+${day}` : text;
 }
 
 /** How many items of a list in order of `start` have started by then. */
@@ -55,8 +55,8 @@ function startedBy(items, time) {
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-function textWidth(text, size) {
-  ruler.font = `bold ${size}px Helvetica, Arial, "Liberation Sans", sans-serif`;
+function textWidth(text, size, weight = "bold") {
+  ruler.font = `${weight} ${size}px Helvetica, Arial, "Liberation Sans", sans-serif`;
   return ruler.measureText(text).width;
 }
 

@@ -34,24 +34,34 @@ function startReplay(data, view) {
   const night = new Night(data);
   const verdict = html("strong", {}, night.fault ? "Invalid plan" : "✓ Valid plan");
   byId("verdict").append(verdict, `: ${night.verdict}`);
+  const changes = night.actions.filter((action) => action.changed).length;
+  byId("replanned").hidden = !night.replanned;
+  setText(byId("change-count"), `${changes} ${changes === 1 ? "action has" : "actions have"}`);
+  byId("lateness").hidden = !night.lateness;
+  setText(byId("lateness"), night.lateness);
   byId("fault").hidden = !night.fault;
   setText(byId("fault-message"), night.fault?.message ?? "");
   document.body.classList.add("replay");
   view.resize();
-  new Trains(night, view);
+  view.centre();
+  new Walker(night, view, new Trains(night, view));
   new Chart(night);
   new ActionList(night);
+  new Sheets(night, data.rules);
   const controls = new Controls(night);
   night.seek(night.time, night.chosen);
   return controls.keys;
 }
 
 const data = JSON.parse(byId("data").textContent);
-const view = new YardView(data.yard);
+const view = new YardView(data);
 offerThemes();
 setText(byId("summary"), data.summary);
 byId("print").onclick = () => print();
-if (!data.replay) showFacts(data);
+if (!data.replay) {
+  showFacts(data);
+  view.centre();
+}
 listenToKeys({
   "+": () => view.zoom(ZOOM_STEP),
   "=": () => view.zoom(ZOOM_STEP),

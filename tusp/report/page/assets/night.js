@@ -15,6 +15,10 @@ class Night {
         for (const unit of action.units) unit.actions?.push(action);
       }
     });
+    for (const visit of this.units.flatMap((unit) => unit.visits)) {
+      visit.departure = this.actions[visit.departure];
+      for (const task of visit.tasks) task.action = this.actions[task.action];
+    }
     for (const pose of this.poses) {
       pose.units = withUnits(pose);
       pose.length = pose.units.reduce((sum, unit) => sum + unit.length, 0);
@@ -24,10 +28,20 @@ class Night {
       (each) => each.replayed || each.index === this.fault?.action,
     );
     this.moves = this.reachable.filter((action) => action.kind === "move");
+    for (const person of this.people) {
+      person.actions = this.reachable.filter((action) => action.by === person.name);
+    }
+    this.subjects = [...this.units, ...this.people]; // all that can be followed
+    this.hasSeconds = this.actions.some(({ start, end }) => start % MINUTE || end % MINUTE);
     this.time = this.fault ? this.end : this.start;
     this.chosen = this.actions[this.fault?.action] ?? null; // the action last stepped to
     this.followed = null;
     this.listeners = { time: [], follow: [] };
+  }
+
+  /** Times look alike all over the page, and name the day only if it could be in doubt. */
+  clock(time, withSeconds = this.hasSeconds) {
+    return timeText(time, withSeconds, this.end - this.start >= DAY);
   }
 
   on(event, listener) {
@@ -40,18 +54,31 @@ class Night {
     for (const listener of this.listeners.time) listener();
   }
 
-  follow(unit) {
-    this.followed = unit ?? null;
+  /** Follow a unit or a person. */
+  follow(subject) {
+    this.followed = subject ?? null;
     for (const listener of this.listeners.follow) listener();
     this.seek(this.time, this.chosen);
   }
 
-  /** What a click on a unit does: follow it, or stop following it. */
-  pick(unit) {
-    this.follow(unit === this.followed ? null : unit);
+  /** What a click on a unit or a person does: follow them, or stop following them. */
+  pick(subject) {
+    this.follow(subject === this.followed ? null : subject);
   }
 
-  /** Go to the next (1) or previous (-1) action, of the unit followed if there is one. */
+  get followedPerson() {
+    return this.followed?.spells ? this.followed : null;
+  }
+
+  get followedUnit() {
+    return this.followed?.poses ? this.followed : null;
+  }
+
+  isFollowed(action) {
+    return action.units.includes(this.followed) || action.by === this.followedPerson?.name;
+  }
+
+  /** Go to the next (1) or previous (-1) action, of whatever is followed. */
   step(way) {
     const actions = this.followed?.actions ?? this.reachable;
     const offset = (action) =>
@@ -82,22 +109,42 @@ class Night {
     return pose?.departs && this.time >= pose.end ? undefined : pose;
   }
 
-  /** What the unit is doing, if anything. */
-  actionOf(unit) {
-    const action = unit.actions[startedBy(unit.actions, this.time) - 1];
-    return action?.replayed && (this.time < action.end || this.time === action.start)
-      ? action
-      : undefined;
+  /** What the unit is doing, the latest first. Services that overlap make it several things. */
+  actionsOf(unit) {
+    const running = [];
+    for (let index = startedBy(unit.actions, this.time) - 1; index >= 0; index--) {
+      const action = unit.actions[index];
+      const isOn = this.time < action.end || (this.time === action.start && !running.length);
+      if (action.replayed && isOn) running.push(action);
+      if (action.kind !== "service" && action.kind !== "reverse") break;
+    }
+    return running;
+  }
+
+  /** A unit that leaves and returns has other tasks, and another departure, each time. */
+  visitOf(unit) {
+    return unit.visits[Math.max(startedBy(unit.visits, this.time) - 1, 0)];
   }
 
   openTasks(unit) {
-    return unit.tasks.filter(
-      (task) => task.action === null || this.time < this.actions[task.action].end,
+    return this.visitOf(unit).tasks.filter(
+      ({ action }) => !action?.replayed || this.time < action.end,
     );
+  }
+
+  /** The job, walk or break that a person is on, or else the last job or walk before now. */
+  spellOf(person) {
+    const begun = person.spells.slice(0, startedBy(person.spells, this.time));
+    return begun.findLast((spell) => spell.kind !== "break" || this.time < spell.end);
+  }
+
+  trackNamed(name) {
+    return this.tracks.findIndex((track) => track.name === name);
   }
 }
 
 const trainName = (units) => units.map((unit) => unit.name).join(" + ");
+const unitsFromA = ({ units, facing }) => (facing === "a" ? units : units.toReversed());
 
 function measuredLine(flat) {
   const points = [];

@@ -1,12 +1,16 @@
 // The track diagram: zooming, panning and saving it, and the tables that go with a bare yard.
 
 const LARGEST_FIT = 1.25;
-const SMALLEST_FIT = 0.5;
-const SCROLLING_SCALE = 0.75; // for a yard that would be too small to read if it fitted
+const READABLE_SCALE = 0.7; // a yard that would be smaller if it fitted scrolls instead
+const ROOM_BESIDE = 660; // pixels that the chart and the list need, to stand beside the diagram
+const ROOM_FOR_CONTROLS = 190; // pixels above and below the diagram that stay on the screen with it
+const PAPER = { long: 269, short: 182, heading: 32, upright: 110 }; // A4 within its margins, in mm
+const READABLE_ON_PAPER = 0.15; // millimetres for a pixel
 const ZOOM_STEP = 1.4;
 
 class YardView {
-  constructor(name) {
+  constructor({ yard: name, tracks }) {
+    this.tracks = tracks;
     this.box = byId("yard");
     this.sheet = byId("sheet");
     this.diagram = this.box.querySelector("svg");
@@ -21,6 +25,7 @@ class YardView {
     for (const item of document.querySelectorAll("#legend [data-if]")) {
       item.hidden = !this.diagram.querySelector(`.${item.dataset.if}`);
     }
+    this.choosePaper();
     this.listenToPointer();
     this.resize();
     addEventListener("resize", () => this.resize());
@@ -36,12 +41,46 @@ class YardView {
     );
   }
 
+  /** A tall yard takes more of the window's height; if that leaves room, the rest goes beside it. */
   resize() {
-    const readable = (scale) => (scale < SMALLEST_FIT ? SCROLLING_SCALE : scale);
-    const byWidth = readable(Math.min(this.box.offsetWidth / this.bounds.width, LARGEST_FIT));
-    const natural = Math.max(this.bounds.height * byWidth + 16, 140);
-    document.body.style.setProperty("--natural-height", `${Math.ceil(natural)}px`);
-    this.setScale(this.chosenScale ?? readable(this.wholeScale));
+    const { body } = document;
+    const { width, height } = this.bounds;
+    const across = body.querySelector("main").offsetWidth - 4;
+    const usual = body.matches(".replay") ? Math.max(innerHeight / 2, 400) : innerHeight * 0.76;
+    const most =
+      innerWidth < innerHeight ? usual : Math.max(innerHeight - ROOM_FOR_CONTROLS, usual);
+    const byWidth = clamp(across / width, READABLE_SCALE, LARGEST_FIT);
+    const allowed = clamp(Math.min(byWidth, 0.85) * height, usual, most);
+    const scale = clamp(allowed / height, READABLE_SCALE, byWidth);
+    body.classList.toggle(
+      "beside",
+      scale * height > usual && across - scale * width >= ROOM_BESIDE,
+    );
+    const panel = clamp(scale * height + 4, 140, allowed + 4);
+    body.style.setProperty("--yard-height", `${Math.ceil(panel)}px`);
+    this.setScale(this.chosenScale ?? Math.max(this.wholeScale, READABLE_SCALE));
+  }
+
+  /** Where the yard does not fit, begin amid the parking tracks and not in an empty corner. */
+  centre() {
+    const parking = this.tracks
+      .filter((track) => track.parks)
+      .sort((one, other) => one.y - other.y);
+    const track = parking[Math.floor(parking.length / 2)] ?? this.tracks[0];
+    if (!track) return;
+    const x = (track.a + track.b) / 2;
+    this.box.scrollLeft = (x - this.bounds.x) * this.scale - this.box.clientWidth / 2;
+    this.box.scrollTop = (track.y - this.bounds.y) * this.scale - this.box.clientHeight / 2;
+  }
+
+  /** A diagram that would be too small above the tables gets a page, the way up that suits it. */
+  choosePaper() {
+    const within = (width, height) =>
+      Math.min(width / this.bounds.width, height / this.bounds.height);
+    const { long, short, heading, upright } = PAPER;
+    const isWide = within(long, short - heading) > within(short, long - heading);
+    const shares = within(short, upright) >= READABLE_ON_PAPER;
+    document.body.dataset.paper = shares ? "shared" : isWide ? "landscape" : "portrait";
   }
 
   setScale(scale) {
@@ -51,7 +90,7 @@ class YardView {
   }
 
   fit() {
-    this.chosenScale = this.wholeScale < SMALLEST_FIT ? this.wholeScale : null;
+    this.chosenScale = this.wholeScale < READABLE_SCALE ? this.wholeScale : null;
     this.resize();
   }
 
@@ -100,6 +139,7 @@ function showFacts(data) {
   const tables = {
     tracks: data.tracks.map((track) => [track.name, track.about, ...track.ends]),
     facilities: data.facilities,
+    rules: data.rules,
     warnings: data.warnings.map((warning) => [warning]),
   };
   for (const [id, rows] of Object.entries(tables)) {
