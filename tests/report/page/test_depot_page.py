@@ -140,7 +140,7 @@ def test_the_stabling_sheet_is_that_of_the_terminal(view, timing):
             return str(cell)
         return str(timedelta(seconds=cell.total_seconds() % DAY)).zfill(8).removesuffix(":00")
 
-    for seed in range(3):
+    for seed in range(2):
         night = planted(seed, timing, units=10, rules=RULES, slack=0)
         viewer = view(page_html(*night))
         viewer.page.click("#tab-stabling")

@@ -37,6 +37,7 @@ def test_trains_stand_as_the_checker_has_them_and_never_jump(seed, timing):
         if not pose.departs:
             assert point_at(pose.line, pose.stops[-1]) == pytest.approx([x, track.y])
         assert list(pose.times) == sorted(pose.times)
+        assert len(pose.times) in (0, len(pose.stops))
         for unit in pose.units:
             of_unit[unit].append(pose)
     assert of_unit.keys() == scenario.units.keys()

@@ -186,6 +186,7 @@ class _Stage:
             forwards=pose.facing == "b",
             origin=pose.track,
             action=None,
+            times=(),
         )
 
     def add(self, pose: Pose) -> None:
