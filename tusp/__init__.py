@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tusp.api.checking import check as check
+    from tusp.api.checking import stress as stress
     from tusp.api.display import show as show
     from tusp.api.scenario_builder import Member as Member
     from tusp.api.scenario_builder import ScenarioBuilder as ScenarioBuilder
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
-    "tusp.api.checking": ("check",),
+    "tusp.api.checking": ("check", "stress"),
     "tusp.api.display": ("show",),
     "tusp.api.scenario_builder": ("Member", "ScenarioBuilder"),
     "tusp.api.studies": ("capacity", "generate"),

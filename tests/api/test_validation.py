@@ -134,8 +134,10 @@ def test_things_that_do_not_belong_together_are_named():
         (("sidings.yard", NIGHT, plan), "open a file with tusp.read_yard"),
         ((SIDINGS, NIGHT, None), "the plan is None"),
     ]:
-        with pytest.raises(tusp.TuspError, match=complaint):
-            tusp.check(*arguments)
+        for function in (tusp.check, tusp.stress):
+            with pytest.raises(tusp.TuspError, match=complaint):
+                function(*arguments)
+    assert tusp.stress(SIDINGS, NIGHT, plan, runs=5, arrival_delay=0).on_time_share == 1
 
 
 def test_lists_and_numpys_numbers_will_do():

@@ -1,6 +1,7 @@
 """What goes in a file of each format. Whatever the format cannot hold is added to `losses`."""
 
 import json
+from dataclasses import replace
 from typing import Literal
 
 from tusp.formats import plan_csv, plan_json, robust_rail, scenario_text, yard_text
@@ -10,6 +11,7 @@ from tusp.model.errors import Problem
 from tusp.model.result import Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.report.sheets import all_sheets
 
 PlanFormat = Literal["tusp", "robust-rail", "csv", "xlsx"]
 
@@ -35,7 +37,7 @@ def scenario_content(suffix: str, yard: Yard, scenario: Scenario, losses: list[P
 def plan_content(
     form: PlanFormat, yard: Yard, scenario: Scenario, result: Result, losses: list[Problem]
 ) -> bytes | None:
-    """Return None if there is no plan. Only tusp's own format can say so."""
+    """The plan must be valid. Without one, return None: only tusp's own format can say so."""
     if form == "tusp":
         return _encoded(plan_json(result))
     if result.plan is None:
@@ -43,7 +45,8 @@ def plan_content(
     if form == "csv":
         return _encoded(plan_csv(result.plan))
     if form == "xlsx":
-        return plan_workbook(result.plan)
+        sheets = all_sheets(yard, replace(scenario, timing=result.plan.timing), result.plan)
+        return plan_workbook(result.plan, sheets)
     return _json(robust_rail.plan_document(result.plan, yard, scenario, losses))
 
 

@@ -26,6 +26,8 @@ COMMANDS = {
     "run": "plan a scenario on a yard",
     "check": "validate a yard, a scenario or a plan",
     "show": "draw a yard, or replay a plan, as a web page",
+    "sheets": "print the stabling, departure and duty sheets of a plan",
+    "stress": "play a plan under random delays, and say how well it holds",
     "convert": "translate a yard, a scenario or a plan to another format",
     "generate": "write seeded random scenarios for a yard",
     "capacity": "estimate how many units a yard can handle",

@@ -4,12 +4,13 @@ Exit status: 0 valid, 1 the plan breaks a rule or the file holds none, 2 bad inp
 """
 
 import argparse
+from dataclasses import replace
 
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS, options
 from tusp.cli.inputs import read_inputs
 from tusp.model.errors import NoPlanError
-from tusp.report.summary import describe_cost, describe_scenario, describe_yard
+from tusp.report.summary import describe_cost, describe_lateness, describe_scenario, describe_yard
 from tusp.report.terminal import say
 
 
@@ -32,10 +33,12 @@ def run(args: argparse.Namespace) -> int:
     say(f"{args.scenario} is a valid scenario: {describe_scenario(scenario)}.")
     if plan is None:
         return SUCCESS
-    fault = check(yard, scenario, plan).fault
-    if fault is not None:
+    verdict = check(yard, scenario, plan)
+    if verdict.fault is not None:
         say(f"{args.plan} is invalid under {plan.timing} timing.", "bold red")
-        say(str(fault))
+        say(str(verdict.fault))
         return FAILURE
-    say(f"{args.plan} is a valid plan under {plan.timing} timing: {describe_cost(plan.cost)}.")
+    say(f"{args.plan} is a valid plan under {plan.timing} timing: {describe_cost(verdict.cost)}.")
+    if lateness := describe_lateness(replace(scenario, timing=plan.timing), plan):
+        say(lateness)
     return SUCCESS

@@ -13,6 +13,7 @@ from tusp.cli import FAILURE, IMPOSSIBLE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
 from tusp.formats.files import is_standard_output, write_atomically
 from tusp.formats.robust_rail import require_exportable
+from tusp.formats.spreadsheet import csv_text
 from tusp.formats.table.workbook import require_openpyxl
 from tusp.model.errors import Problem, TuspError
 from tusp.model.result import Progress, Result
@@ -21,6 +22,7 @@ from tusp.model.wording import listed
 from tusp.model.yard import Yard
 from tusp.report.fewest import describe_fewest
 from tusp.report.progress import search_progress
+from tusp.report.sheets import duty_table
 from tusp.report.summary import outcome, show_result
 from tusp.report.terminal import say, tell
 from tusp.solve import ALGORITHMS, DEFAULT_TIME_LIMIT, solve
@@ -85,6 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "without -o, it is printed instead of the timetable",
     )
     output.add_argument("--html", metavar="FILE", help="write a page that replays the plan")
+    output.add_argument("--duties", metavar="FILE", help="write the crews' duties to a .csv file")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -93,9 +96,11 @@ def run(args: argparse.Namespace) -> int:
     _require_fitting_options(args)
     yard, scenario, _ = read_inputs(args.yard, args.scenario, timing=args.timing, staff=args.staff)
     assert scenario is not None
-    require_outputs((args.output, args.html), (args.yard, args.scenario))
+    require_outputs((args.output, args.html, args.duties), (args.yard, args.scenario))
     _require_fitting_names(args)
     _require_writable_format(_plan_format(args), scenario)
+    if args.duties is not None and not scenario.crews:
+        raise TuspError(f"{args.scenario} has no crew, so --duties has nothing to write")
     if args.improve and args.algorithm == "exact":
         tell("warning: exact stops at its first plan, so --improve has no effect")
     with search_progress() as progress:
@@ -147,6 +152,8 @@ def _require_fitting_names(args: argparse.Namespace) -> None:
         raise TuspError(f"{args.output}: --format {args.format} does not write a workbook")
     if page.endswith((".yard", ".scn", ".svg", *PLAN_FORMATS)):
         raise TuspError(f"{args.html}: --html writes an .html page; -o writes the plan")
+    if PurePath(args.duties or "").suffix.lower() not in (".csv", ""):
+        raise TuspError(f"{args.duties}: --duties writes a .csv file; -o PLAN.xlsx has them too")
 
 
 def _require_writable_format(form: PlanFormat, scenario: Scenario) -> None:
@@ -172,6 +179,9 @@ def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: R
             written += _save(args.output, None if spared else content)
         if args.html is not None:
             written += _save(args.html, _page(yard, scenario, result))
+        if args.duties is not None:
+            duties = result.plan and csv_text(duty_table(yard, scenario, result.plan).rows)
+            written += _save(args.duties, duties)
     finally:
         if args.json and form in ("csv", "xlsx"):
             content = plan_content("tusp", yard, scenario, result, [])
