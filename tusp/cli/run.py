@@ -180,8 +180,7 @@ def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: R
         if args.html is not None:
             written += _save(args.html, _page(yard, scenario, result))
         if args.duties is not None:
-            duties = result.plan and csv_text(duty_table(yard, scenario, result.plan).rows)
-            written += _save(args.duties, duties)
+            written += _save(args.duties, _duties(yard, scenario, result))
     finally:
         if args.json and form in ("csv", "xlsx"):
             content = plan_content("tusp", yard, scenario, result, [])
@@ -199,6 +198,10 @@ def _page(yard: Yard, scenario: Scenario, result: Result) -> str | None:
     from tusp.report.page.render import page_html
 
     return None if result.plan is None else page_html(yard, scenario, result.plan)
+
+
+def _duties(yard: Yard, scenario: Scenario, result: Result) -> str | None:
+    return None if result.plan is None else csv_text(duty_table(yard, scenario, result.plan).rows)
 
 
 def _save(path: str, content: str | bytes | None) -> list[str]:
