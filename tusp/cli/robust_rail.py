@@ -8,6 +8,7 @@ expects, 2 bad input, 130 interrupted.
 import argparse
 import json
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 from tusp.cli import INTERRUPTED, SUCCESS
@@ -16,6 +17,7 @@ from tusp.formats.files import write_atomically
 from tusp.formats.robust_rail import plan_document
 from tusp.formats.robust_rail.hip_config import HipConfig, read_hip_config
 from tusp.model.errors import Problem, TuspError
+from tusp.model.plan import Plan
 from tusp.model.result import Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
@@ -25,6 +27,40 @@ from tusp.solve import DEFAULT_TIME_LIMIT
 from tusp.solve.export import solve_for_export
 
 PLANNER_SECONDS = 420.0  # their planner is killed after 600 s, and tusp may first have to compile
+SEARCHES_TO_IMPROVE = 3  # the first plan is found this often before improving begins
+
+
+@dataclass
+class _Figures:
+    """What their pipeline reads from standard output."""
+
+    seconds: float = 0.0
+    seconds_to_best: float = 0.0
+    nodes: int = 0
+    searches: int = 0
+    actions: int = 0
+    best: Plan | None = None
+
+    def add(self, result: Result, took: float) -> None:
+        self.seconds += took - result.stats["compile_seconds"]
+        self.nodes += result.stats["nodes"]
+        self.searches += result.stats["export_tries"]
+        if result.plan is not None and (self.best is None or result.plan.cost != self.best.cost):
+            self.best, self.seconds_to_best = result.plan, self.seconds
+
+    def of_hip(self) -> str:
+        return (
+            f"STATS search_seconds={self.seconds:.3f} neighbors={self.nodes} "
+            f"iterations={self.searches} feasible={json.dumps(self.best is not None)} "
+            f"time_to_best_seconds={self.seconds_to_best:.3f}"
+        )
+
+    def of_the_planner(self, total_seconds: float) -> str:
+        return (
+            f"TIMING stage=search seconds={self.seconds:.3f}\n"
+            f"TIMING stage=total seconds={total_seconds:.3f}\n"
+            f"STATS expanded={self.nodes} plan_length={self.actions}"
+        )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,32 +80,25 @@ def run(args: argparse.Namespace) -> int:
     make_folder(Path(config.plan).parent)
     require_outputs((config.plan,), (config.location, config.scenario, args.config))
     seconds = DEFAULT_TIME_LIMIT if config.seconds is None else config.seconds
-    planned_on, result = solve_for_export(yard, scenario, time_limit=seconds, seed=config.seed)
-    length = _write(config.plan, planned_on, scenario, result)
-    searched, nodes = result.stats["search_seconds"], result.stats["nodes"]
-    until_best = searched
-    # The first plan is on disk by now, so it survives if the pipeline loses patience.
-    if result.plan and not (config.stop_when_feasible or result.interrupted):
-        started, first = time.perf_counter(), result.plan
-        improve = max(0.0, seconds - 2 * searched)  # the first plan has to be found again
-        planned_on, better = solve_for_export(
+    figures = _Figures()
+
+    def search(improve: float) -> Result:
+        started = time.perf_counter()
+        planned_on, result = solve_for_export(
             yard, scenario, time_limit=seconds, improve=improve, seed=config.seed
         )
-        searched += time.perf_counter() - started
-        nodes += better.stats["nodes"]
-        if better.plan and (better.plan != first or better.interrupted):
-            result, until_best = better, searched
-            _write(config.plan, planned_on, scenario, result)
-    if args.config is None:
-        print(f"TIMING stage=search seconds={searched:.3f}")
-        print(f"TIMING stage=total seconds={time.perf_counter() - began:.3f}")
-        print(f"STATS expanded={nodes} plan_length={length}")
-    else:
-        print(
-            f"STATS search_seconds={searched:.3f} neighbors={nodes} "
-            f"iterations={result.stats['export_tries']} "
-            f"feasible={json.dumps(result.plan is not None)} time_to_best_seconds={until_best:.3f}"
-        )
+        figures.add(result, time.perf_counter() - started)
+        if result.plan is not None:
+            figures.actions = _write(config.plan, result.plan, planned_on, scenario)
+        return result
+
+    result = search(improve=0)
+    spare = seconds - SEARCHES_TO_IMPROVE * figures.seconds
+    if result.plan is None:
+        tell(f"{outcome(result)}\nThere is no plan, so {config.plan} was not written.")
+    elif spare > 0 and not (config.stop_when_feasible or result.interrupted):
+        result = search(spare)  # the first plan is on disk, should the pipeline lose patience
+    print(figures.of_hip() if args.config else figures.of_the_planner(time.perf_counter() - began))
     return INTERRUPTED if result.interrupted else SUCCESS
 
 
@@ -85,13 +114,10 @@ def _config(args: argparse.Namespace) -> HipConfig:
     )
 
 
-def _write(path: str, yard: Yard, scenario: Scenario, result: Result) -> int:
-    """Write the plan, if there is one, and return the number of its actions."""
-    if result.plan is None:
-        tell(f"{outcome(result)}\nThere is no plan, so {path} was not written.")
-        return 0
+def _write(path: str, plan: Plan, yard: Yard, scenario: Scenario) -> int:
+    """Return the number of actions written."""
     warnings: list[Problem] = []
-    document = plan_document(result.plan, yard, scenario, warnings)
+    document = plan_document(plan, yard, scenario, warnings)
     show_warnings(warnings)
     write_atomically(path, json.dumps(document, indent=1) + "\n")
     return len(document["actions"])

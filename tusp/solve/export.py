@@ -13,7 +13,14 @@ from typing import Any, NamedTuple
 from tusp.check.checker import check
 from tusp.formats.robust_rail.notes import Objection
 from tusp.formats.robust_rail.recouple import recoupled
-from tusp.formats.robust_rail.restrictions import restricted, with_start_up
+from tusp.formats.robust_rail.restrictions import (
+    restricted,
+    safe_split_times,
+    with_real_times,
+    with_split_times,
+    with_start_up,
+    with_time_to_recouple,
+)
 from tusp.formats.robust_rail.write_plan import by_visit, objections, require_exportable
 from tusp.model.errors import UnsupportedError
 from tusp.model.plan import Plan
@@ -25,7 +32,11 @@ from tusp.solve import DEFAULT_TIME_LIMIT, seconds_option, solve, whole_option
 
 FIRST_TRY_SHARE = 0.75  # of the time limit; the rest is for a plan that the evaluator refuses
 MOST_RETRIES = 40
-RETRY_SHARE = 0.05  # of the time limit, for each
+RETRY_SHARE = 0.1  # of the time limit, for each, or else
+RETRY_EFFORT = 3  # times as long as the first try took
+SPARE_TIME_SHARES = (0.25, 0.5, 1.0, 1.0)  # of what it takes to split and combine otherwise
+WARY_SHARE = 0.5  # of the retries after a clash of ids
+UNCHANGED_YARD_SHARE = 0.5  # of the retries
 WITHHELD_TRACKS = 3  # at most, on which a retry may not park, so that it finds another plan
 
 
@@ -86,12 +97,14 @@ class _Search:
         best, best_seed = self.attempt(yard, night, FIRST_TRY_SHARE, seed), seed
         # The evaluator refuses a gate of no length, whatever the plan.
         is_hopeless = not all(yard.by_name[gate].length for gate in self.scenario.gate_tracks)
-        rng = random.Random(seed)
+        variants = _Variants(*night, seed)
+        found = best
+        share = max(RETRY_SHARE, RETRY_EFFORT * (1 - self.left() / max(self.seconds, 1e-9)))
         for retry in range(1, MOST_RETRIES + 1):
             if is_hopeless or self.interrupted or not (best.objections and self.left()):
                 break
-            other = _with_less_parking(*night, best, rng), night[1]
-            found = self.attempt(yard, other, RETRY_SHARE, seed + retry)
+            other = variants.after(found, best)
+            found = self.attempt(yard, other, share, seed + retry)
             if found.rank() < best.rank():
                 best, best_night, best_seed = found, other, seed + retry
         if improve and best.result.plan and not self.interrupted:
@@ -127,7 +140,9 @@ class _Search:
         if result.plan is None:
             return _Found(yard, result, [])
         began = time.perf_counter()
-        plan, against = self.mended(yard, result.plan, began + self.left())
+        plan, against = self.mended(
+            yard, with_real_times(result.plan, self.scenario), began + self.left()
+        )
         self.stats["search_seconds"] += time.perf_counter() - began
         if fault := check(yard, self.scenario, plan).fault:
             reason = f"The checker refused a plan for export: {fault.message}"
@@ -159,13 +174,34 @@ def _with_fewer_objections(
     return None
 
 
-def _with_less_parking(yard: Yard, scenario: Scenario, found: _Found, rng: random.Random) -> Yard:
-    """Forbid parking on a few tracks. An easy night gets the same plan from every seed."""
-    needed = scenario.gate_tracks.union(
-        (each.track for each in scenario.stands), (each.track for each in scenario.keeps)
-    )
-    actions = found.result.plan.actions if found.result.plan else ()
-    used = sorted({action.route[-1] for action in actions if action.route} - needed)
-    withheld = rng.sample(used, min(len(used), rng.randint(0, WITHHELD_TRACKS)))
-    parts = (replace(part, park=False) if part.name in withheld else part for part in yard.parts)
-    return replace(yard, parts=tuple(parts))
+class _Variants:
+    """Stricter nights to try next. A new seed is not enough: an easy night gets the same plan."""
+
+    def __init__(self, yard: Yard, scenario: Scenario, seed: int) -> None:
+        self.yard, self.scenario, self.random = yard, scenario, random.Random(seed)
+        self.clash_times: dict[str, int] = {}  # by unit, when its id last clashed
+        self.needed = scenario.gate_tracks.union(
+            (each.track for each in scenario.stands), (each.track for each in scenario.keeps)
+        )
+
+    def after(self, last: _Found, best: _Found) -> tuple[Yard, Scenario]:
+        clashes = [each for each in last.objections if each.is_id_clash]
+        is_first_clash = clashes and not self.clash_times
+        for clash in clashes:
+            for unit in clash.units:
+                self.clash_times[unit] = max(self.clash_times.get(unit, 0), clash.time + 1)
+        # Putting every split off is sure to help, but may leave no plan.
+        is_wary = is_first_clash or (self.clash_times and self.random.random() < WARY_SHARE)
+        times = safe_split_times(self.scenario) if is_wary else self.clash_times
+        scenario = with_split_times(self.scenario, times)
+        if any(not each.is_id_clash for each in best.objections):
+            scenario = with_time_to_recouple(scenario, self.random.choice(SPARE_TIME_SHARES))
+        is_new = clashes or self.random.random() < UNCHANGED_YARD_SHARE
+        return self.yard if is_new else self.with_less_parking(best), scenario
+
+    def with_less_parking(self, found: _Found) -> Yard:
+        actions = found.result.plan.actions if found.result.plan else ()
+        used = sorted({action.route[-1] for action in actions if action.route} - self.needed)
+        withheld = self.random.sample(used, min(len(used), self.random.randint(1, WITHHELD_TRACKS)))
+        parts = (replace(p, park=False) if p.name in withheld else p for p in self.yard.parts)
+        return replace(self.yard, parts=tuple(parts))

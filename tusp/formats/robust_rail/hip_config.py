@@ -37,7 +37,7 @@ def read_hip_config(path: str) -> HipConfig:
 
 def _parsed(path: str) -> Any:
     try:
-        import yaml  # type: ignore[import-untyped, unused-ignore]
+        import yaml
     except ImportError:
         raise TuspError("--config needs PyYAML: pip install 'tusp[robust-rail]'") from None
     try:

@@ -8,12 +8,15 @@ from tusp.model.clock import clock
 from tusp.model.errors import Problem
 from tusp.model.plan import Action
 
+ID_CLASH = "crashes, having given that id to the rest of a split train"
+
 
 class Objection(NamedTuple):
     """Something in a plan that their evaluator will not take, and that another plan may avoid."""
 
     units: tuple[str, ...]
-    consequence: str
+    time: int
+    is_id_clash: bool
 
 
 class Notes:
@@ -27,9 +30,8 @@ class Notes:
         self._count[consequence] += 1
 
     def object(self, units: tuple[str, ...], time: int, does: str, evaluator_does: str) -> None:
-        consequence = f"the evaluator {evaluator_does}"
-        self.add(f"at {clock(time)}, {' + '.join(units)} {does}", consequence)
-        self.objections.append(Objection(units, consequence))
+        self.add(f"at {clock(time)}, {' + '.join(units)} {does}", f"the evaluator {evaluator_does}")
+        self.objections.append(Objection(units, time, evaluator_does == ID_CLASH))
 
     def object_to(self, action: Action, does: str, evaluator_does: str) -> None:
         self.object(action.units, action.start, does, evaluator_does)

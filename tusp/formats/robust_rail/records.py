@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import count, islice, product
 
 from tusp.formats.robust_rail.ids import train_ids
-from tusp.formats.robust_rail.notes import Notes
+from tusp.formats.robust_rail.notes import ID_CLASH, Notes
 from tusp.formats.robust_rail.read_scenario import HEAD_FIRST_VERSION
 from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
 from tusp.model.plan import Action
@@ -71,8 +71,7 @@ class Records:
         for other, record in self._records.items():
             if number in record.numbers:
                 does = f"is on the yard as train {number} arrives"
-                why = "crashes, having given that id to the rest of a split train"
-                self._notes.object(other.units, action.start, does, why)
+                self._notes.object(other.units, action.start, does, ID_CLASH)
         self._add(train, action.train, train.units)
 
     def _reverse(self, action: Action, record: _Record) -> None:

@@ -1,10 +1,13 @@
 """A night made stricter, so that a search keeps clear of what their evaluator refuses."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from tusp.formats.robust_rail.ids import train_ids
 from tusp.formats.robust_rail.write_location import time_window
-from tusp.model.scenario import Keep, Scenario, Unit
+from tusp.model.plan import Action, Plan
+from tusp.model.scenario import Arrival, Keep, Scenario, Stand, Unit, Want
 from tusp.model.yard import Facility, Yard
 
 
@@ -38,25 +41,71 @@ def restricted(yard: Yard, scenario: Scenario) -> tuple[Yard, Scenario]:
     yard = replace(yard, parts=tuple(parts), facilities=_first_facilities(yard))
     offered = {task for facility in yard.facilities for task in facility.tasks}
 
-    def demanding(units: tuple[Unit, ...]) -> tuple[Unit, ...]:
-        return tuple(
-            replace(
-                u,
-                tasks=tuple(
-                    replace(t, optional=t.optional and t.name not in offered) for t in u.tasks
-                ),
-            )
-            for u in units
-        )
+    def demanding(unit: Unit) -> Unit:
+        tasks = (replace(t, optional=t.optional and t.name not in offered) for t in unit.tasks)
+        return replace(unit, tasks=tuple(tasks))
 
     # A train that is starting up is still on its track.
     buffer = max(scenario.buffer_seconds, yard.start_up) if yard.start_up else scenario.buffer
-    return yard, replace(
+    keeps = _nearest_their_ends(scenario.keeps)
+    return yard, replace(_with_units(scenario, demanding), keeps=keeps, buffer=buffer)
+
+
+def safe_split_times(scenario: Scenario) -> dict[str, int]:
+    """Return, for each unit, when the last train with a higher id than its own has arrived.
+
+    The evaluator numbers the rest of a split train above it, so from then on no id can clash.
+    """
+    ids, times, latest = train_ids(scenario), dict[str, int](), 0
+    trains: list[Arrival | Stand] = [*scenario.arrivals, *scenario.stands]
+    for train in sorted(trains, key=lambda each: -ids[each.name]):
+        times.update({unit.name: latest for unit in train.units})
+        if isinstance(train, Arrival):
+            latest = max(latest, train.time + 1)
+    return times
+
+
+def with_split_times(scenario: Scenario, times: Mapping[str, int]) -> Scenario:
+    return _with_units(scenario, lambda unit: replace(unit, split_from=times.get(unit.name, 0)))
+
+
+def with_time_to_recouple(scenario: Scenario, share: float) -> Scenario:
+    """Lengthen splits and combines by a share of what it takes to do them from the other end."""
+    slower = {}
+    for each in scenario.types:
+        turn = scenario.reversal_seconds([each] * 2)
+        split = each.split + round(share * (2 * turn + each.split + each.combine))
+        slower[each] = replace(each, split=split, combine=each.combine + round(share * 2 * turn))
+
+    def wanted(wants: tuple[Want, ...]) -> tuple[Want, ...]:
+        return tuple(replace(want, type=slower[want.type]) for want in wants)
+
+    return replace(
+        _with_units(scenario, lambda unit: replace(unit, type=slower[unit.type])),
+        types=tuple(slower.values()),
+        departures=tuple(replace(each, wants=wanted(each.wants)) for each in scenario.departures),
+        keeps=tuple(replace(each, wants=wanted(each.wants)) for each in scenario.keeps),
+    )
+
+
+def with_real_times(plan: Plan, scenario: Scenario) -> Plan:
+    """Take the added time out of a plan's splits and combines again."""
+
+    def timed(action: Action) -> Action:
+        if action.kind not in ("split", "combine"):
+            return action
+        head = scenario.units[action.units[0]].type
+        seconds = head.split if action.kind == "split" else head.combine
+        return replace(action, end=action.start + seconds)
+
+    return replace(plan, actions=tuple(map(timed, plan.actions)))
+
+
+def _with_units(scenario: Scenario, changed: Callable[[Unit], Unit]) -> Scenario:
+    return replace(
         scenario,
-        arrivals=tuple(replace(each, units=demanding(each.units)) for each in scenario.arrivals),
-        stands=tuple(replace(each, units=demanding(each.units)) for each in scenario.stands),
-        keeps=_nearest_their_ends(scenario.keeps),
-        buffer=buffer,
+        arrivals=tuple(replace(a, units=tuple(map(changed, a.units))) for a in scenario.arrivals),
+        stands=tuple(replace(s, units=tuple(map(changed, s.units))) for s in scenario.stands),
     )
 
 

@@ -85,6 +85,7 @@ class _ShuntingUnit:
     # The evaluator takes a train that goes from a Move straight into a service or a Reverse to be
     # moving still, and will not split or combine it. This is the Wait that would prevent that.
     landed: tuple[int, Entry] | None = None
+    last: str = ""  # the name of its latest action
 
 
 class _Writer:
@@ -138,6 +139,7 @@ class _Writer:
         entry = self.entry(train, name, start, end, *parts)
         self.written.append((len(self.written), entry))
         train.free = max(train.free, end)
+        self.shunting_units[train].last = name
         return entry
 
     def wait(self, train: Train, until: int) -> None:
@@ -145,7 +147,7 @@ class _Writer:
         track = self.yard.by_name[train.track]
         if train.free < until and track.park and track.reverse:
             unit = self.shunting_units[train]
-            if unit.landed and unit.landed[1]["endTime"] == train.free:
+            if unit.last == "Move":
                 unit.landed = None
             self.write(train, "Wait", train.free, until)
 
@@ -206,8 +208,8 @@ class _Writer:
         new = self.apply(action)
         children = [self.form(train, old) for train in new[:: 1 if old[0].facing == "a" else -1]]
         for train in old:
-            landed = self.shunting_units[train].landed
-            if landed and landed[1]["endTime"] != train.free:
+            unit = self.shunting_units[train]
+            if (landed := unit.landed) and unit.last != "Move":
                 self.written.append((landed[0] - 0.5, landed[1]))
             self.wait(train, action.start)
         for train in old:
