@@ -122,10 +122,12 @@ def test_an_algorithm_is_not_run_on_what_it_cannot_take():
     options = ("--algorithms", "cbsq,cbsl", "--jobs", 1, "--no-plots")
     done = call("experiment", "sidings.yard", "route.scn", "step.scn", *options)
     assert (done.returncode, statuses()) == (0, [("cbsl", "solved"), ("cbsq", "solved")])
-    assert "Left out cbsq, cbsl on 1 scenario" in done.stderr
-    assert "route has route timing" in done.stderr
+    assert "Left out cbsq, cbsl on 1 scenario (route)." in done.stderr
+    assert "leaves out route timing" in done.stderr
     assert "cbsq 2 1/1" in " ".join(done.stdout.split())
+    options += ("--algorithms", "cbsq,exact", "--timing", "section")
     done = call("experiment", "sidings.yard", "route.scn", *options)
+    assert "Left out exact on 1 scenario" in done.stderr
     assert done.returncode == 2
     assert "none of these algorithms" in done.stderr
 

@@ -131,6 +131,7 @@ def test_trains_follow_one_way_tracks_from_one_open_line_to_another():
     scenario = generate(yard, Traffic(2, order="fifo"), 1)
     assert (scenario.arrivals[0].gate, scenario.departures[0].gate) == (("in", "a"), ("out", "b"))
     assert len(scenario.types) == len(FLEET)
+    assert solve(yard, scenario, algorithm="cbsqd").status == "solved"
     with pytest.raises(TuspError, match=r"no train can reach a parking track from out\.b"):
         generate(yard, Traffic(gate=Port("out", "b")), 1)
 

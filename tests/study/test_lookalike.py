@@ -116,6 +116,6 @@ def test_capacity_tries_nights_like_the_one_given(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "Fleet: 100% T; parking only." in done.stdout
     assert "(3 units), in by gate.a and out by gate.a, section timing." in done.stdout
-    assert "Crews: 1 drivers (drive)." in done.stdout
+    assert "Crews: drivers: 1 drive." in done.stdout
     assert "99 units: 0 solved, 1 impossible" in done.stderr
     assert "leave out its `pin` and `keep` lines" in done.stderr

@@ -174,10 +174,8 @@ def _runnable(lines: Lines) -> Lines:
         alike.setdefault(tuple(by_instance.items()), []).append(name)
     for instances, names in alike.items():
         instance, obstacle = instances[0]
-        tell(
-            f"Left out {', '.join(names)} on {counted(len(instances), 'scenario')} outside "
-            f"the algorithm's model: {instance} has {obstacle}."
-        )
+        which = f"{counted(len(instances), 'scenario')} ({instance}{', ...' * bool(instances[1:])})"
+        tell(f"Left out {', '.join(names)} on {which}. {obstacle}")
     if not fit:
         raise TuspError("none of these algorithms can take these scenarios; auto and beam can")
     return fit

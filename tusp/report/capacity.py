@@ -31,13 +31,13 @@ def describe_question(question: Question) -> str:
     pattern = f"{traffic.pattern}, {traffic.order} order"
     if traffic.like:
         pattern = f"like {traffic.like.name or 'the scenario given'} ({len(sample.units)} units)"
-    crews = [f"{crew.size} {crew.name} ({', '.join(crew.skills)})" for crew in sample.crews]
+    crews = [f"{crew.name}: {crew.size} {', '.join(crew.skills)}" for crew in sample.crews]
     lines = [
         f"Fleet: {_fleet_like(sample) if traffic.like else _fleet_asked_for(traffic, sample)}.",
         f"Traffic: {pattern}, in by {', '.join(entries)}"
         + f" and out by {', '.join(exits)}" * bool(exits)
         + f", {sample.timing} timing.",
-        f"Crews: {', '.join(crews)}." * bool(crews),
+        f"Crews: {'; '.join(crews)}." * bool(crews),
         f"Each size: {counted(question.instances, 'scenario')}, "
         f"up to {question.time_limit:g} s each.",
     ]

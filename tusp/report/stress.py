@@ -18,6 +18,7 @@ MOST_ROWS = 5
 MOST_BARS = 40
 _SOURCES = ("arrive", "service")  # the actions that are delayed at random; the rest pass it on
 _STANDARD_ERRORS = 1.96  # for a 95% interval
+_SMALLEST_SHOWN = 0.001
 _INK, _BLUE, _RED = "#1C2530", "#0072B2", "#D55E00"
 
 
@@ -43,7 +44,7 @@ def show_stress(result: StressResult) -> None:
     say()
     say(
         f"On time: {_percent(result.on_time_share)} of runs"
-        + f" (give or take {_percent(margin)})" * bool(margin)
+        + f" (give or take {_percent(margin)})" * (margin >= _SMALLEST_SHOWN)
         + f" have no departure more than {_time(assumed.tolerance)} late.",
         "bold",
     )
@@ -84,7 +85,7 @@ def _time(seconds: float) -> str:
 
 def _percent(share: float) -> str:
     """Never round a risk away, nor up to a certainty."""
-    if 0 < share < 0.001 or 0.999 < share < 1:
+    if 0 < min(share, 1 - share) < _SMALLEST_SHOWN:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
     return f"{share:.1%}"
 

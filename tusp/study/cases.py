@@ -12,6 +12,7 @@ from typing import Any, Literal
 from tusp import __version__
 from tusp.cbs.scope import outside_model
 from tusp.cbs.variants import Variant
+from tusp.exact.scope import require_in_scope
 from tusp.formats.files import read_text
 from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.result import Progress, Result
@@ -54,10 +55,18 @@ class Case:
         return name_of(self.algorithm) + f" --improve {self.improve:g}" * bool(self.improve)
 
     def obstacle(self) -> str | None:
-        """Name what the algorithm cannot plan in this scenario, if that is known beforehand."""
-        if self.algorithm in ("auto", "beam", "exact"):
+        """Say why the algorithm cannot take this scenario, if that is known beforehand."""
+        if self.algorithm in ("auto", "beam"):
             return None
-        return outside_model(self.yard, Visits(self.scenario).scenario)
+        inputs = self.yard, Visits(self.scenario).scenario
+        if self.algorithm != "exact":
+            feature = outside_model(*inputs)
+            return feature and f"The thesis's model leaves out {feature}."
+        try:
+            require_in_scope(*inputs)
+        except UnsupportedError as refusal:
+            return str(refusal)
+        return None
 
     @cached_property
     def key(self) -> str:
