@@ -1,10 +1,12 @@
 """Planted nights without slack, and small nights written out."""
 
+import csv
 import random
 from dataclasses import replace
 
 from tests.planted import FEATURES, planted
-from tusp.formats import parse_scenario, parse_yard
+from tests.shared_data import SHARED
+from tusp.formats import parse_scenario, parse_yard, read_scenario, read_yard
 from tusp.model.visits import Visits
 from tusp.proofs import prove_impossible
 
@@ -49,3 +51,16 @@ def due_sooner(scenario, rng):
     """Bring the departures forward, so that a plan for the scenario as it was is a late one."""
     departures = [replace(d, time=rng.randint(scenario.start, d.time)) for d in scenario.departures]
     return replace(scenario, departures=tuple(departures))
+
+
+def release_rows():
+    """Return the full nights of the suites, with the moves and bounds that 562d98b found."""
+    with (SHARED / "suites" / "release.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def release_night(row):
+    suite, name = SHARED / "suites" / row["suite"], row["instance"]
+    depot, dutch = suite / f"{name.split('-')[0]}.json", SHARED / "yards" / "binckhorst_ns.json"
+    yard = read_yard(depot if row["suite"] == "depots" else dutch)
+    return yard, read_scenario(suite / f"{name}.json", yard)

@@ -1,6 +1,5 @@
 """No plan is cheaper than the bound, and on plain nights the cheapest plan meets it."""
 
-import csv
 import random
 
 import pytest
@@ -8,9 +7,16 @@ import pytest
 from tests.exact.brute_force import tiny
 from tests.exact.cheapest import least_cost
 from tests.planted import RULES
-from tests.proofs.cases import EXACT_RULES, YARD, due_sooner, night, tight_plan
-from tests.shared_data import SHARED, needs_shared
-from tusp.formats import read_scenario, read_yard
+from tests.proofs.cases import (
+    EXACT_RULES,
+    YARD,
+    due_sooner,
+    night,
+    release_night,
+    release_rows,
+    tight_plan,
+)
+from tests.shared_data import needs_shared
 from tusp.model.scenario import TIMINGS
 from tusp.proofs.lower_bound import lower_bound
 
@@ -101,13 +107,6 @@ def test_against_the_cheapest_plans_of_small_nights(timing):
 
 @needs_shared
 def test_the_known_plans_of_full_nights():
-    with (SHARED / "suites" / "release.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["moves"]]
-    for row in rows:
-        suite, name = SHARED / "suites" / row["suite"], row["instance"]
-        depot, dutch = suite / f"{name.split('-')[0]}.json", SHARED / "yards" / "binckhorst_ns.json"
-        yard = read_yard(depot if row["suite"] == "depots" else dutch)
-        bound = lower_bound(yard, read_scenario(suite / f"{name}.json", yard))
-        assert int(row["lower_bound"]) <= bound <= int(row["moves_improve_10"] or row["moves"]), (
-            name
-        )
+    for row in release_rows():
+        bound, known = lower_bound(*release_night(row)), row["moves_improve_10"] or row["moves"]
+        assert int(row["lower_bound"]) <= bound <= int(known or bound), row["instance"]

@@ -138,6 +138,11 @@ def test_a_pin_must_be_reached_in_time_and_have_room():
     assert_says(proof(lines + "stand S: T on 1\npin S on 2 at 5:00"), "2 would have to be 100 m")
 
 
+def test_a_pinned_unit_may_arrive_as_another_sets_out():
+    lines = "start 1:00\nstand S: L on gate facing b\narrive 1:00 A: L\n"
+    assert proof(lines + "pin S on gate at 1:00\npin A on gate at 1:00") is None
+
+
 # Crews
 
 

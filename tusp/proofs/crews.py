@@ -13,15 +13,7 @@ from tusp.model.yard import Yard
 from tusp.proofs.journeys import Journeys, required_tasks
 from tusp.proofs.night import Night, Train, proof
 from tusp.proofs.periods import ALWAYS
-from tusp.proofs.work import (
-    STEP_BUDGET,
-    Overload,
-    Provider,
-    Workload,
-    groups,
-    task_seconds,
-    travel_around,
-)
+from tusp.proofs.work import STEP_BUDGET, Overload, Provider, Work, Workload, groups
 
 
 class _Team(NamedTuple):
@@ -81,17 +73,19 @@ def fewest_people(yard: Yard, scenario: Scenario, crew_name: str) -> int:
 
 
 def _teams(journeys: Journeys) -> Iterator[_Team]:
-    night = journeys.night
-    teams = groups(journeys.skilled)
+    night, teams = journeys.night, groups(journeys.skilled)
+    if not teams:
+        return
+    work = Work(journeys)
     for crews, skills in teams:
-        needs = task_seconds(night.origins, skills)
+        needs = work.needs(skills)
         if DRIVE in skills:
             quickest = min((night.seconds[part] for part in night.table.tracks), default=0)
             move = quickest if night.table.stepwise else 2 * quickest
             for unit in night.scenario.units.values():
                 needs[unit.name] += _driving(journeys, unit, move)
-        travel = (0, 0) if DRIVE in skills else travel_around(journeys, skills)
-        workload = Workload(night, (), needs, travel)
+        travel = (0, 0) if DRIVE in skills else work.travel_around(skills)
+        workload = Workload(work, (), needs, travel)
         if DRIVE in skills and (seconds := _regrouping(journeys)):
             workload.add_shared_work(seconds)
         yield _Team(crews, skills, workload, STEP_BUDGET // len(teams))

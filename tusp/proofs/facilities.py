@@ -6,33 +6,22 @@ from collections.abc import Iterator, Sequence
 from tusp.model.clock import DAY, duration
 from tusp.model.wording import counted, listed
 from tusp.model.yard import Facility
-from tusp.proofs.journeys import Journeys, required_tasks
+from tusp.proofs.journeys import Journeys
 from tusp.proofs.night import Night, end_later, proof
 from tusp.proofs.periods import ANY_TIME, Period, common, without
-from tusp.proofs.work import (
-    STEP_BUDGET,
-    Overload,
-    Provider,
-    Workload,
-    groups,
-    task_seconds,
-    travel_around,
-)
+from tusp.proofs.work import STEP_BUDGET, Overload, Provider, Work, Workload, groups
 
 _LONGEST_DELAY = 2 * DAY  # that a proof suggests
 
 
 def overworked_facilities(journeys: Journeys) -> Iterator[str]:
-    night = journeys.night
-    needed = required_tasks([unit for origin in night.origins for unit in origin.units])
-    able = {t: [site.facility for site in journeys.offering[t]] for t in needed if needed[t]}
-    shops = groups(able)
+    night, work = journeys.night, Work(journeys)
+    shops = groups({t: [site.facility for site in journeys.offering[t]] for t in work.needing})
     for facilities, tasks in shops:
         if night.allow_late and any(each.daily and each.hours for each in facilities):
             continue  # there is always another day
         providers = [_provider(night, each) for each in facilities]
-        needs = task_seconds(night.origins, tasks)
-        workload = Workload(night, providers, needs, travel_around(journeys, tasks))
+        workload = Workload(work, providers, work.needs(tasks), work.travel_around(tasks))
         for overload in workload.overloads(STEP_BUDGET // len(shops)):
             yield _proof(workload, overload, facilities, tasks)
 

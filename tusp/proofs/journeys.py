@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tusp.model.scenario import DRIVE, Crew, Unit, UnitType
 from tusp.model.yard import Facility
 from tusp.proofs.night import Night, Origin, Places, Request
-from tusp.proofs.periods import ALWAYS, NEVER, OpeningHours
+from tusp.proofs.periods import ALWAYS, ANY_TIME, NEVER, OpeningHours
 from tusp.proofs.travel import Travel, Vehicle
 
 
@@ -99,7 +99,7 @@ class Journeys:
         """
         if (origin, targets) not in self._unhurried:
             way = Way(self.travel.clumsiest, required_tasks(origin.units), self._regrouping)
-            self._unhurried[origin, targets] = self.finish(origin, way, targets)
+            self._unhurried[origin, targets] = self.finish(origin, way, targets, ANY_TIME)
         return self._unhurried[origin, targets]
 
     def earliest(self, origin: Origin, unit: Unit, goal: Goal, enough: int = -1) -> int:
@@ -108,9 +108,9 @@ class Journeys:
         for way in self.ways(origin, unit, goal):
             if best == NEVER and enough >= 0:
                 slow = way._replace(vehicle=self.travel.clumsiest)
-                if (time := self.finish(origin, slow, goal.places)) <= enough:
+                if (time := self.finish(origin, slow, goal.places, enough)) <= enough:
                     return time
-            best = min(best, self.finish(origin, way, goal.places))
+            best = min(best, self.finish(origin, way, goal.places, enough))
             if best <= enough:
                 break
         return best
@@ -137,8 +137,8 @@ class Journeys:
         reversal = min(map(self.night.scenario.reversal_seconds, trains))
         return Vehicle(self.travel.whole([own]).allows, reversal)
 
-    def finish(self, origin: Origin, way: Way, targets: Places) -> int:
-        """Return the earliest time at a target."""
+    def finish(self, origin: Origin, way: Way, targets: Places, enough: int = -1) -> int:
+        """Return the earliest time at a target; or any up to `enough`, if one is."""
         self.night.check_deadline()
         time = origin.time + self.busy_seconds(origin, way, targets)
         if time >= NEVER:
@@ -150,7 +150,7 @@ class Journeys:
             for site, detour in self.visits(origin.places, task, targets, way.vehicle).detours:
                 done = self.done(site, task, origin.time + detour.there, seconds)
                 soonest = min(soonest, done + detour.back)
-                if soonest <= time:
+                if soonest <= max(time, enough):
                     break
             time = max(time, soonest)
         return min(time, NEVER)

@@ -21,7 +21,10 @@ def missed_pins(journeys: Journeys) -> Iterator[str]:
     for pin in night.scenario.pins:
         origin, unit = sources[pin.unit]
         yield from _missed(journeys, pin, origin, unit)
-        together[pin.track, pin.time][unit.name] = unit
+        # One that comes in that very moment could take the room of another that leaves in it.
+        was_there_before = origin.time < night.scenario.round_down(pin.time)
+        if was_there_before and night.seconds[night.table.number[pin.track]]:
+            together[pin.track, pin.time][unit.name] = unit
     for (track, time), units in together.items():
         part = night.table.number[track]
         excess = night.taken([unit.type for unit in units.values()], part) - night.room[part]

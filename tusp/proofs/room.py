@@ -34,9 +34,9 @@ def overfull(journeys: Journeys) -> Iterator[str]:
     space = _Space(journeys)
     yield from space.at_end()
     fullest = nlargest(_MOMENTS_TRIED, space.moments(), key=lambda each: each.excess)
-    if fullest[0].excess + sum(space.room.values()) <= space.sure_to_fit():
-        return
-    if night.table.stepwise and not night.allow_late:
+    harmless = space.sure_to_fit() - sum(space.room.values())
+    fullest = [moment for moment in fullest if moment.excess > harmless]
+    if fullest and night.table.stepwise and not night.allow_late:
         circulation = Circulation(night)
         for moment in fullest:
             yield from space.while_quiet(circulation, moment.time)

@@ -5,17 +5,20 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from tusp.model.clock import clock, duration
 from tusp.model.scenario import Break
 from tusp.model.wording import counted, listed
 from tusp.proofs.journeys import Journeys
-from tusp.proofs.night import Night, Origin, Request, places_of
+from tusp.proofs.night import Origin, Request, places_of
 from tusp.proofs.periods import ANY_TIME, NEVER, Period, overlap
 
 STEP_BUDGET = 300_000  # for all facilities together, and again for all crews
+_STEPS_A_PERIOD = 20  # what looking into a period costs, beside its pools and jobs
 
+_TIME = attrgetter("time")
 Member = TypeVar("Member", bound=Hashable)
 
 
@@ -44,13 +47,55 @@ class Overload(NamedTuple):
         return sum(job.seconds for job in self.jobs)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Pool:
-    """Units that can stand in for one another, and the times at which one of them must be ready."""
+    """Units that can stand in for one another: when they come, and when one must be ready."""
 
-    jobs: list[Job] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
     due: list[int] = field(default_factory=list)
+
+
+class Work:
+    """What the units need, indexed once for every group of providers."""
+
+    def __init__(self, journeys: Journeys) -> None:
+        self.journeys, self.night = journeys, journeys.night
+        night = self.night
+        pools: defaultdict[tuple[str, str | None], _Pool] = defaultdict(_Pool)
+        self.units: dict[str, tuple[Origin, _Pool]] = {}
+        self.needing: dict[str, dict[str, int]] = {}  # for each task, the seconds of each unit
+        for origin in night.origins:
+            for unit in origin.units:
+                pool = pools[unit.type.name, unit.name if unit.name in night.named else None]
+                pool.times.append(origin.time)
+                self.units[unit.name] = origin, pool
+                for task in unit.tasks:
+                    if task.seconds and not task.optional:
+                        self.needing.setdefault(task.name, {})[unit.name] = task.seconds
+        departures = [r for r in night.requests if r.written is not None and not night.allow_late]
+        for request in departures:
+            for want in request.wants:
+                pools[want.type.name, want.unit].due.append(request.ready_by)
+        self.due = {each.ready_by: each for each in departures}
+        self.deadlines = list(self.due)
+        self._gates = places_of(departures)
+
+    def needs(self, tasks: Sequence[str]) -> defaultdict[str, list[int]]:
+        """Return, for each unit, the seconds of those of these tasks that it needs."""
+        needs: defaultdict[str, list[int]] = defaultdict(list)
+        for task in tasks:
+            for unit, seconds in self.needing.get(task, {}).items():
+                needs[unit].append(seconds)
+        return needs
+
+    def travel_around(self, tasks: Sequence[str]) -> tuple[int, int]:
+        """Return the least times to a track for one of these tasks, and from there to a gate."""
+        offering, travel = self.journeys.offering, self.journeys.travel
+        served = tuple({place for task in tasks for s in offering[task] for place in s.places})
+        sources = places_of(self.units[u][0] for task in tasks for u in self.needing.get(task, ()))
+        there = travel.least(travel.times_from(sources, travel.nimblest), served)
+        back = travel.between(served, self._gates, travel.nimblest)
+        return there % NEVER, back % NEVER  # no way at all is for another proof to point out
 
 
 def groups(able: Mapping[str, Sequence[Member]]) -> list[tuple[list[Member], list[str]]]:
@@ -64,47 +109,24 @@ def groups(able: Mapping[str, Sequence[Member]]) -> list[tuple[list[Member], lis
     ]
 
 
-def travel_around(journeys: Journeys, tasks: Sequence[str]) -> tuple[int, int]:
-    """Return the least times to get to a track for one of these tasks, and from it to a gate."""
-    night, travel = journeys.night, journeys.travel
-    served = tuple({p for task in tasks for site in journeys.offering[task] for p in site.places})
-    sources = places_of(
-        origin
-        for origin in night.origins
-        if any(task.name in tasks for unit in origin.units for task in unit.tasks)
-    )
-    there = travel.least(travel.times_from(sources, travel.nimblest), served)
-    back = travel.between(served, places_of(night.departures), travel.nimblest)
-    return there % NEVER, back % NEVER  # no way at all is for another proof to point out
-
-
 class Workload:
     """`needs` has the seconds of each job for each unit; `lead` and `tail` the travel around it."""
 
     def __init__(
         self,
-        night: Night,
+        work: Work,
         providers: Sequence[Provider],
         needs: Mapping[str, Sequence[int]],
         travel: tuple[int, int],
     ) -> None:
-        self.night, self.providers, (self.lead, self.tail) = night, providers, travel
-        self.shortest = min((seconds for own in needs.values() for seconds in own), default=1)
-        self.jobs: list[Job] = []
-        pools: defaultdict[tuple[str, str | None], _Pool] = defaultdict(_Pool)
-        for origin in night.origins:
-            for unit in origin.units:
-                job = Job(sum(needs.get(unit.name, ())), origin.time, unit.name)
-                pool = pools[unit.type.name, unit.name if unit.name in night.named else None]
-                pool.jobs.append(job)
-                pool.times.append(job.time)
-                if job.seconds:
-                    self.jobs.append(job)
-        self.departures = [each for each in night.requests if each.written is not None]
-        for request in self.departures:
-            for want in request.wants:
-                pools[want.type.name, want.unit].due.append(request.ready_by)
-        self.pools = [pool for pool in pools.values() if any(job.seconds for job in pool.jobs)]
+        self.work, self.night, self.providers = work, work.night, providers
+        self.lead, self.tail = travel
+        self.shortest = min([seconds for own in needs.values() for seconds in own], default=1)
+        jobs = [Job(sum(own), work.units[unit][0].time, unit) for unit, own in needs.items() if own]
+        self.jobs = sorted(jobs, key=_TIME)
+        self.pools: defaultdict[_Pool, list[Job]] = defaultdict(list)
+        for job in self.jobs:
+            self.pools[work.units[job.unit][1]].append(job)
 
     def add_shared_work(self, seconds: int) -> None:
         """Add work that is no one unit's, and may be done in pieces at any time."""
@@ -114,8 +136,7 @@ class Workload:
     def overloads(self, budget: int) -> Iterator[Overload]:
         times, end = [job.time for job in self.jobs], self.night.last_moment
         totals = [0, *accumulate(job.seconds for job in self.jobs)]
-        last = {each.ready_by: each for each in self.departures if each.ready_by < ANY_TIME}
-        deadlines = list(last)
+        deadlines = self.work.deadlines
         for begin in dict.fromkeys(times):
             self.night.check_deadline()
             first = bisect_left(times, begin)
@@ -128,10 +149,10 @@ class Workload:
                 if budget < 0 or self.copes(begin, finish, seconds, come - first):
                     break  # it has caught up, so a later beginning shows any overload as well
                 self.night.check_deadline()
-                budget -= len(self.pools) + come - first
-                jobs = [job for pool in self.pools for job in _least(pool, begin, due)]
+                budget -= _STEPS_A_PERIOD + len(self.pools) + come - first
+                jobs = [job for pool in self.pools.items() for job in _least(*pool, begin, due)]
                 if not self.copes(begin, finish, sum(job.seconds for job in jobs), len(jobs)):
-                    yield Overload(begin, finish, jobs, last[due])
+                    yield Overload(begin, finish, jobs, self.work.due[due])
 
     def spans(self, begin: int, finish: int) -> Iterator[tuple[int, int]]:
         """Yield each stretch that a provider works: its seconds, and the jobs it takes at once."""
@@ -186,19 +207,8 @@ def _lost_to(rest: Break, span: Period) -> int:
     return min(overlap(early, span), overlap(late, span))
 
 
-def _least(pool: _Pool, begin: int, due: int) -> list[Job]:
+def _least(pool: _Pool, jobs: Sequence[Job], begin: int, due: int) -> list[Job]:
     """Return the least work that must fall between two times, whichever units are sent off."""
-    first, come = bisect_left(pool.times, begin), bisect_right(pool.times, due)
-    needed = bisect_right(pool.due, due) - first
-    return [job for job in sorted(pool.jobs[first:come])[: max(needed, 0)] if job.seconds]
-
-
-def task_seconds(origins: Sequence[Origin], tasks: Sequence[str]) -> dict[str, list[int]]:
-    """Return, for each unit, how long it needs each of these tasks that takes any time."""
-    return {
-        unit.name: [
-            t.seconds for t in unit.tasks if t.name in tasks and t.seconds and not t.optional
-        ]
-        for origin in origins
-        for unit in origin.units
-    }
+    come = jobs[bisect_left(jobs, begin, key=_TIME) : bisect_right(jobs, due, key=_TIME)]
+    without_work = bisect_right(pool.times, due) - len(come)  # or with more time for it
+    return sorted(come)[: max(bisect_right(pool.due, due) - without_work, 0)]
