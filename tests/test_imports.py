@@ -15,6 +15,7 @@ LAYERS = [
     {"check"},
     {"network"},
     {"proofs"},
+    {"delays"},
     SEARCHES,
     {"solve"},
     {"study"},
