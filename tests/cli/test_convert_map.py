@@ -39,7 +39,7 @@ FORMS = {
     "geometry.json": overpass(with_geometry(ELEMENTS)).encode(),
     "geometry.osm": xml(with_geometry(ELEMENTS)).encode(),
     "interpreter": xml(ELEMENTS).encode("utf-8-sig"),
-    "wide.xml": xml(ELEMENTS).replace("UTF-8", "UTF-16").encode("utf-16"),
+    "wide.xml": xml(ELEMENTS).encode("utf-16"),
     "packed.osm.gz": gzip.compress(xml(ELEMENTS).encode()),
 }
 
@@ -86,6 +86,13 @@ def test_a_point_far_from_any_yard_gets_a_warning():
     assert (done.returncode, "latitude first" in done.stderr) == (0, True)
 
 
+def test_a_track_that_is_lost_for_want_of_a_node_gets_a_warning(folder):
+    drawn = depot()
+    drawn.missing.add((500, -10))
+    (folder / "m.osm").write_text(drawn.xml())
+    assert "cut off at -33.90009,18.50087;" in call("convert", "m.osm", "d.yard").stderr
+
+
 def test_an_export_that_timed_out_gets_a_warning(folder):
     (folder / "m.json").write_text(depot().json().replace("{", '{"remark": "timed out",', 1))
     assert "may be incomplete" in call("convert", "m.json", "d.yard").stderr
@@ -110,6 +117,7 @@ LINE = (0, 0), (900, 0)
         ('{"type": "FeatureCollection", "features": []}', "GeoJSON"),
         (overpass([{"type": "node", "id": 1}]), "bad.osm:4:3: this element has no 'lat'"),
         (overpass([{"type": "node", "id": 1, "lat": 95, "lon": 0}]), "not a latitude"),
+        (overpass([{"type": "Node"}]), "not node, way or relation"),
         (overpass([7]), "not a node or a way"),
     ],
     ids=lambda value: value[:24],

@@ -38,6 +38,9 @@ def convert_map(file: str, output: str, near: Node | None) -> None:
     if near and (metres := draft.group.metres_from(near)) > _FAR:
         message = f"the nearest yard is {metres / 1000:,.0f} km from {near.position}"
         show_warnings([problem(f"{message}; --near takes the latitude first", file)])
+    if draft.cut_offs:
+        places = listed(node.position for node in draft.cut_offs)
+        show_warnings([problem(f"tracks are cut off at {places}; export a larger region", file)])
     write_atomically(output, draft.text())
     if len(railway.groups) > 1:
         _list_yards(railway)

@@ -38,6 +38,7 @@ _FOUR_LEGS: dict[PartKind, str] = {
 class Draft:
     yard: Yard
     group: Group
+    cut_offs: tuple[Node, ...]  # where its tracks go on to nodes that the map lacks
     gates: tuple[Port, ...]  # the likeliest first
     heading: tuple[str, ...]
     comments: dict[str, str]  # by the name of a part
@@ -140,15 +141,11 @@ class _Drafter:
         yard = Yard(name, (*tracks, *self.junction_parts()), walk=walk, walks=walks)
         comments = {self.names[t]: "; ".join(filter(None, self.notes(t))) for t in self.tracks}
         comments |= {self.names[each]: each.note for each in self.junctions}
+        comments = {part: text for part, text in comments.items() if text}
         gates = tuple(self.track_end(gate.outer) for gate in self.gates.values())
-        heading = tuple(self.heading(yard))
-        return Draft(
-            yard,
-            self.group,
-            gates,
-            heading,
-            {part: text for part, text in comments.items() if text},
-        )
+        nodes = (step.start for leg in self.network.at for step in leg.segments)
+        cut_offs = tuple(dict.fromkeys(node for node in nodes if node.is_cut_off))
+        return Draft(yard, self.group, cut_offs, gates, tuple(self.heading(yard)), comments)
 
     @cached_property
     def gate_metres(self) -> float:

@@ -18,7 +18,7 @@ KIND_NAMES = {"english": "English switch", "slip": "single slip", "track": "conn
 _SLIP_ROAD_REACH = 15  # pixels from the middle of a single slip to where its curve leaves the rails
 
 
-def diagram_svg(yard: Yard, diagram: Diagram, gates: Iterable[Port] = ()) -> str:
+def diagram_svg(yard: Yard, diagram: Diagram) -> str:
     """Return an `svg` element that is also a complete file."""
     left, top, right, bottom = diagram.bounds
     width, height = right - left, bottom - top
@@ -36,11 +36,7 @@ def diagram_svg(yard: Yard, diagram: Diagram, gates: Iterable[Port] = ()) -> str
         element("path", kind="gap", d=_path(diagram.flyovers)),
         element("path", kind="rail", d=_path(diagram.flyovers)),
         *(_part(part, diagram) for part in yard.parts),
-        *(
-            _gate(diagram.tracks[gate.part], gate, diagram.gates.get(gate, "in and out"))
-            for gate in dict.fromkeys([*gates, *diagram.gates])
-            if gate.part in diagram.tracks
-        ),
+        *(_gate(diagram.tracks[gate.part], gate, use) for gate, use in diagram.gates.items()),
         *map(_label, diagram.labels),
     ]
     return element(

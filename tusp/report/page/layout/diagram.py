@@ -26,7 +26,8 @@ _MARGIN = 14
 _PIECE_GAP = 90
 _LABEL_RISE = 15
 _LOW_LABEL_RISE = 6  # of a caption beside its track, which stands on the rails
-_NOTE_DROP = 21  # to the line under a track, which is kept for its trains' types and tasks
+_NOTE_DROP = 21  # to the letters that mark a track's ends
+_TRAIN_CAPTIONS = 31  # under a track, kept for its trains' types, tasks and departures
 _TRAIN_HEIGHT = 11  # above and below its track
 
 
@@ -195,7 +196,9 @@ class _Drawer:
             space.take_line(line)
         for track in diagram.tracks.values():
             space.take(track.box)
-            space.take(Box(track.box.left + 8, track.y, track.box.right - 8, track.y + _NOTE_DROP))
+            space.take(
+                Box(track.box.left + 8, track.y, track.box.right - 8, track.y + _TRAIN_CAPTIONS)
+            )
         for caption in diagram.labels:
             space.take(caption.box._replace(left=caption.x - 8))
         for _, x, y in (mark for mark in diagram.marks.values() if mark.shape == "bumper"):
