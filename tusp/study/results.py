@@ -37,7 +37,11 @@ class Results:
             return
         *lines, last = data.decode("utf-8-sig", "replace").split("\n")
         if not lines or _cells(lines[0]) != list(COLUMNS):
-            raise refusal(f"this is not a results file in the format {FORMAT}; name another", path)
+            message = (
+                f"this is not a results file in the format {FORMAT}, or another program has "
+                "changed its header, separators or encoding; name another"
+            )
+            raise refusal(message, path)
         for number, line in enumerate(lines[1:], 2):
             if line.strip():
                 self._read(line, number)
