@@ -1,16 +1,18 @@
 // The tabs beside the list of actions: the stabling, departure and duty sheets, and the rules.
 // Print gives the one that is open.
 
+const MINOR_COLUMNS = ["Faces", "Type", "Types"]; // left out on a phone
+
 class Sheets {
   constructor(night, rules) {
     this.night = night;
     const { sheets, people } = night;
     // An invalid plan has no sheets: nobody should be sent out with one.
+    this.duties = sheets ? people.map((person) => this.dutyOf(person)) : [];
     const contents = {
       stabling: sheets && [],
       departures: sheets?.departures.length > 1 && this.departures(),
-      duties:
-        sheets && people.length > 0 && (this.duties = people.map((each) => this.dutyOf(each))),
+      duties: this.duties.length > 0 && this.duties,
       rules: (rules.length > 0 || sheets) && this.rules(rules),
     };
     for (const [name, content] of Object.entries(contents)) {
@@ -39,27 +41,25 @@ class Sheets {
   }
 
   table(headers, rows) {
-    const text = (cell) => (cell.time === undefined ? cell : this.night.clock(cell.time));
-    const cellOf = (cell) =>
-      html("td", cell.time === undefined ? {} : { class: "time" }, text(cell));
-    return html(
-      "table",
+    const cellOf = (tag, cell, column) => {
+      const isTime = cell.time !== undefined;
+      const element = html(tag, {}, isTime ? this.night.clock(cell.time) : cell);
+      element.classList.toggle("time", isTime);
+      element.classList.toggle("minor", MINOR_COLUMNS.includes(headers[column]));
+      return element;
+    };
+    const rowOf = (tag, cells) =>
+      html(
+        "tr",
+        {},
+        cells.map((cell, n) => cellOf(tag, cell, n)),
+      );
+    const body = html(
+      "tbody",
       {},
-      html(
-        "thead",
-        {},
-        html(
-          "tr",
-          {},
-          headers.map((header) => html("th", {}, header)),
-        ),
-      ),
-      html(
-        "tbody",
-        {},
-        rows.map((row) => html("tr", {}, row.map(cellOf))),
-      ),
+      rows.map((row) => rowOf("td", row)),
     );
+    return html("table", {}, html("thead", {}, rowOf("th", headers)), body);
   }
 
   departures() {
@@ -89,7 +89,8 @@ class Sheets {
       };
     });
     const heading = html("h2", {}, `Duty of ${person.name}`, html("small", {}, person.about));
-    return html("section", { class: "duty" }, heading, table);
+    const title = html("p", { class: "night print-only" }, document.title);
+    return html("section", { class: "duty" }, title, heading, table);
   }
 
   rules(rules) {
@@ -100,7 +101,7 @@ class Sheets {
 
   showFollowed() {
     const { people, followedPerson } = this.night;
-    this.duties?.forEach((duty, index) => {
+    this.duties.forEach((duty, index) => {
       duty.hidden = followedPerson !== null && followedPerson !== people[index];
     });
   }

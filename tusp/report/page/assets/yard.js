@@ -6,6 +6,8 @@ const ROOM_BESIDE = 660; // pixels that the chart and the list need, to stand be
 const ROOM_FOR_CONTROLS = 190; // pixels above and below the diagram that stay on the screen with it
 const PAPER = { long: 269, short: 182, heading: 32, upright: 110 }; // A4 within its margins, in mm
 const READABLE_ON_PAPER = 0.15; // millimetres for a pixel
+const MOST_PAGES = 12;
+const PAGE_OVERLAP = 60; // pixels of the diagram that are on both of two pages
 const ZOOM_STEP = 1.4;
 
 class YardView {
@@ -68,8 +70,11 @@ class YardView {
       .sort((one, other) => one.y - other.y);
     const track = parking[Math.floor(parking.length / 2)] ?? this.tracks[0];
     if (!track) return;
-    const x = (track.a + track.b) / 2;
-    this.box.scrollLeft = (x - this.bounds.x) * this.scale - this.box.clientWidth / 2;
+    const labels = [...this.diagram.querySelectorAll(".name")];
+    const label = labels.find((each) => each.firstChild?.data === track.name);
+    const left = Math.min(track.a, track.b, label?.getBBox().x ?? Infinity);
+    const spare = this.box.clientWidth - (Math.max(track.a, track.b) - left) * this.scale;
+    this.box.scrollLeft = (left - this.bounds.x) * this.scale - Math.max(spare / 2, 12);
     this.box.scrollTop = (track.y - this.bounds.y) * this.scale - this.box.clientHeight / 2;
   }
 
@@ -81,6 +86,33 @@ class YardView {
     const isWide = within(long, short - heading) > within(short, long - heading);
     const shares = within(short, upright) >= READABLE_ON_PAPER;
     document.body.dataset.paper = shares ? "shared" : isWide ? "landscape" : "portrait";
+    if (
+      within(long, short - heading) < READABLE_ON_PAPER &&
+      within(short, long - heading) < READABLE_ON_PAPER
+    ) {
+      this.spreadOverPages(long / READABLE_ON_PAPER, (short - heading) / READABLE_ON_PAPER);
+    }
+  }
+
+  /** Print a diagram that no page holds at a readable size in pieces of at most so many pixels. */
+  spreadOverPages(mostWidth, mostHeight) {
+    const { x, y, width, height } = this.bounds;
+    const pieces = (start, length, most) => {
+      const count = Math.max(Math.ceil((length - PAGE_OVERLAP) / (most - PAGE_OVERLAP)), 1);
+      const stride = (length - PAGE_OVERLAP) / count;
+      return Array.from({ length: count }, (_, n) => [start + n * stride, stride + PAGE_OVERLAP]);
+    };
+    const [columns, rows] = [pieces(x, width, mostWidth), pieces(y, height, mostHeight)];
+    if (columns.length * rows.length > MOST_PAGES) return;
+    this.diagram.id = "diagram";
+    const pages = rows.flatMap(([top, down]) =>
+      columns.map(([left, across]) => {
+        const whole = svg("use", { href: "#diagram", x, y, width, height });
+        return svg("svg", { viewBox: `${left} ${top} ${across} ${down}` }, whole);
+      }),
+    );
+    this.box.after(html("div", { id: "pieces" }, pages));
+    document.body.dataset.paper = "landscape";
   }
 
   setScale(scale) {
