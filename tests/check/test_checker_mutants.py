@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 
 import pytest
 
-from tests.planted import FEATURES, planted
+from tests.planted import FEATURES, RULES, planted
 from tests.shared_data import needs_shared, referee
 from tusp.check.checker import check, trace
 from tusp.formats import plan_document, robust_rail
@@ -106,11 +106,12 @@ def test_it_agrees_with_the_referee(timing, tmp_path):
     assert len(verdicts) >= 10
 
 
-@pytest.mark.parametrize("timing", TIMINGS)
+@pytest.mark.parametrize("timing", [*TIMINGS, "section"])
 def test_nonsense_gets_a_verdict(timing):
     rng, refused = random.Random(0), 0
     for seed in range(20):
-        yard, scenario, plan = planted(seed, timing)
+        yard, scenario, plan = planted(seed, timing, rules=RULES if seed % 2 else ())
+        plan = replace(plan, allow_late=seed % 3 == 0)
         names = ["", "?", *(part.name for part in yard.parts)]
         kinds = ["arrive", "depart", "move", "reverse", "service", "split", "combine", "fly"]
         for _ in range(30):
@@ -128,6 +129,7 @@ def test_nonsense_gets_a_verdict(timing):
                 "facility": "?",
                 "parts": rng.choice([(), ((), ()), (action.units,) * 2, (action.units,) * 3]),
                 "enters": rng.choice(["a", "b", "?"]),
+                "by": rng.choice(["", "?", other.by]),
             }
             fields = rng.sample(sorted(nonsense), rng.randint(2, 6))
             broken = Action(**{**asdict(action), **{name: nonsense[name] for name in fields}})

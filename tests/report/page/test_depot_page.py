@@ -9,6 +9,7 @@ import pytest
 from tests.planted import RULES, planted
 from tests.report.depot import T, depot
 from tests.report.page.night import crowded
+from tests.report.page.yards import ladders_in_a_row
 from tusp.model.clock import DAY
 from tusp.model.scenario import TIMINGS
 from tusp.report.page.render import page_html
@@ -124,6 +125,13 @@ def test_each_sheet_prints_alone_on_a4_and_each_duty_on_its_own_page(viewer):
     assert printed_pages(viewer) == [A4_POINTS] * 2
     viewer.press("p")
     assert printed_pages(viewer) == [A4_POINTS]
+
+
+def test_a_diagram_too_wide_for_one_page_prints_in_pieces(view):
+    landscape = A4_POINTS[::-1]
+    pages = printed_pages(view(page_html(ladders_in_a_row(4, 12))))
+    assert pages.count(landscape) >= 2
+    assert set(pages) == {landscape, A4_POINTS}
 
 
 def test_an_invalid_plan_has_no_sheets(view):

@@ -1,17 +1,18 @@
-// One unit on the diagram: its body, and under it its type, its tasks and its departure.
+// One unit on the diagram: its body with its name and its departure, and under it its type and tasks.
 
-const HALF_HEIGHT = 9;
+const HALF_HEIGHT = 11.5;
 const NOSE = 8;
 const BADGE = 11;
-const NOTE_SIZES = { least: 8, most: 10.5 };
-const NOTE_BASELINES = [19.5, 30];
+const NOTE_SIZES = { least: 8, most: 11 };
+const BASELINES = { name: -0.5, departure: 9, type: 22.5 };
+const DEPARTURE_SIZE = 9;
 
 class Figure {
   constructor(unit, night) {
     Object.assign(this, { unit, night, type: night.types[unit.type].name });
     this.title = svg("title");
     this.outlines = [svg("path", { class: "halo" }), svg("path", { class: "body" })];
-    this.name = svg("text", { class: "unit-name", y: 4.5 });
+    this.name = svg("text", { class: "unit-name", y: BASELINES.name });
     this.below = svg("g");
     const attributes = { class: `unit ${colourOf(unit.type)}`, "data-unit": unit.index };
     this.shape = svg("g", attributes, this.title, this.outlines, this.name, this.below);
@@ -58,19 +59,16 @@ class Figure {
     if (d === this.outlines[0].getAttribute("d")) return;
     for (const outline of this.outlines) outline.setAttribute("d", d);
     this.length = length;
-    const room = length - nose / 2 - 3;
-    const size = clamp(Math.floor((13 * room) / textWidth(this.unit.name, 13)), 9, 13);
-    setAttributes(this.name, {
-      x: (-way * nose) / 3,
-      y: size * 0.35,
-      style: `font-size: ${size}px`,
-    });
-    setText(this.name, fitted(this.unit.name, size, room));
+    this.room = length - nose / 2 - 3;
+    this.middle = (-way * nose) / 3;
+    const size = clamp(Math.floor((12 * this.room) / textWidth(this.unit.name, 12)), 9, 12);
+    setAttributes(this.name, { x: this.middle, style: `font-size: ${size}px` });
+    setText(this.name, fitted(this.unit.name, size, this.room));
   }
 
   /** `activity` is what it is busy with, if that does not show otherwise. */
   caption(activity, tasks, departure) {
-    const state = JSON.stringify([activity, tasks, departure?.index, this.length]);
+    const state = JSON.stringify([activity, tasks, departure?.index, this.length, this.middle]);
     if (state === this.captioned) return;
     this.captioned = state;
     const time = departure && this.night.clock(departure.start, false);
@@ -92,9 +90,14 @@ class Figure {
     const fit = widthAt(NOTE_SIZES.least) + tasks.length * BADGE <= this.length;
     const counter = { letter: String(tasks.length), doing: tasks.some((task) => task.doing) };
     const badges = fit || tasks.length < 2 ? tasks : [counter];
-    const size = noteSize(widthAt, this.length - badges.length * BADGE);
+    const { least, most } = NOTE_SIZES;
+    const size = clamp(
+      Math.floor((most * (this.length - badges.length * BADGE)) / widthAt(most)),
+      least,
+      most,
+    );
     const left = -(widthAt(size) + badges.length * BADGE) / 2;
-    const y = NOTE_BASELINES[0];
+    const y = BASELINES.type;
     const place = { x: left + widthAt(size) / 2, y, style: `font-size: ${size}px` };
     return [
       svg("text", { class: "unit-note", ...place }, fitted(this.type, size, this.length + BADGE)),
@@ -104,19 +107,16 @@ class Figure {
     ];
   }
 
-  /** The second line: the first of these texts that fits, or else the last. */
+  /** The line under the name: the first of these texts that fits. */
   note(texts, kind) {
-    const room = this.length - 4;
-    const text =
-      texts.find((each) => textWidth(each, NOTE_SIZES.least + 1) <= room) ?? texts.at(-1);
-    const size = noteSize((each) => textWidth(text, each), room);
-    return svg("text", { class: kind, y: NOTE_BASELINES[1], style: `font-size: ${size}px` }, text);
+    const text = texts.find((each) => textWidth(each, DEPARTURE_SIZE, "normal") <= this.room);
+    const place = {
+      x: this.middle,
+      y: BASELINES.departure,
+      style: `font-size: ${DEPARTURE_SIZE}px`,
+    };
+    return svg("text", { class: kind, ...place }, text ?? "");
   }
-}
-
-function noteSize(widthAt, room) {
-  const { least, most } = NOTE_SIZES;
-  return clamp(Math.floor((2 * most * room) / widthAt(most)) / 2, least, most);
 }
 
 /** How far along its line a train is. With only two stops and no times, it eases in and out. */

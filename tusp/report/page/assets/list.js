@@ -39,6 +39,7 @@ class ActionList {
     const widths = {
       time: needs([this.night.clock(end), "Start ▲"]),
       track: needs([...actions.flatMap(({ track, to }) => [track, to]), "Track"]),
+      train: needs(actions.map(({ units }) => trainName(units))),
       person: this.hasPeople ? needs(actions.map(({ by }) => by)) : -CELL_PADDING,
     };
     for (const [name, width] of Object.entries(widths)) {

@@ -2,7 +2,7 @@
 
 const LARGEST_FIT = 1.25;
 const READABLE_SCALE = 0.7; // a yard that would be smaller if it fitted scrolls instead
-const ROOM_BESIDE = 660; // pixels that the chart and the list need, to stand beside the diagram
+const ROOM_BESIDE = 670; // pixels that the chart and the list need, to stand beside the diagram
 const ROOM_FOR_CONTROLS = 190; // pixels above and below the diagram that stay on the screen with it
 const PAPER = { long: 269, short: 182, heading: 32, upright: 110 }; // A4 within its margins, in mm
 const READABLE_ON_PAPER = 0.15; // millimetres for a pixel
@@ -60,15 +60,22 @@ class YardView {
     );
     const panel = clamp(scale * height + 4, 140, allowed + 4);
     body.style.setProperty("--yard-height", `${Math.ceil(panel)}px`);
+    body.style.setProperty("--yard-width", `${Math.ceil(scale * width + 4)}px`);
     this.setScale(this.chosenScale ?? Math.max(this.wholeScale, READABLE_SCALE));
   }
 
-  /** Where the yard does not fit, begin amid the parking tracks and not in an empty corner. */
+  /** Where the yard does not fit, begin where the most parking tracks are in sight. */
   centre() {
-    const parking = this.tracks
-      .filter((track) => track.parks)
-      .sort((one, other) => one.y - other.y);
-    const track = parking[Math.floor(parking.length / 2)] ?? this.tracks[0];
+    const parking = this.tracks.filter((track) => track.parks);
+    const [across, down] = [this.box.clientWidth, this.box.clientHeight].map(
+      (side) => side / this.scale / 2,
+    );
+    const inSight = ({ a, b, y }) =>
+      parking.filter(
+        (other) => Math.abs(other.a + other.b - a - b) / 2 < across && Math.abs(other.y - y) < down,
+      ).length;
+    const counts = parking.map(inSight);
+    const track = parking[counts.indexOf(Math.max(...counts))] ?? this.tracks[0];
     if (!track) return;
     const labels = [...this.diagram.querySelectorAll(".name")];
     const label = labels.find((each) => each.firstChild?.data === track.name);
