@@ -6,7 +6,8 @@ from pathlib import PurePath
 
 from tusp.cli.inputs import show_warnings
 from tusp.formats.files import composed, write_atomically
-from tusp.formats.osm.draft import draft_yard, inventory
+from tusp.formats.osm.comments import inventory
+from tusp.formats.osm.draft import draft_yard
 from tusp.formats.osm.groups import Group, Railway
 from tusp.formats.osm.railmap import Node
 from tusp.formats.osm.reading import read_map
@@ -15,7 +16,7 @@ from tusp.model.wording import counted, listed
 from tusp.report.terminal import say, table
 
 _MOST_LISTED = 40
-_FAR = 2000  # metres from --near to the nearest yard, past which the point is probably a slip
+_FAR = 2000  # metres from --near to the nearest yard, past which the point is probably mistyped
 _DEGREES = r"\s*([-+]?[0-9]{1,3}(?:\.[0-9]+)?)\s*"
 
 

@@ -2,6 +2,6 @@
 
 The steps, a module each: `reading` (a file as a `railmap`), `stretches` (the rails between
 junctions), `groups` (which of them make a yard), `junctions` (which legs join which), `clearance`
-(where a train can stand), `direction` (A and B ends, top and bottom), `gates`, `naming`, `walks`
-and `draft`, which puts them together.
+(where a train can stand), `direction` (A and B ends, top and bottom), `tagging`, `gates`, `naming`,
+`walks`, `comments`, and `draft`, which puts them together.
 """

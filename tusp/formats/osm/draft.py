@@ -1,6 +1,5 @@
 """A group of tracks as a yard, with comments for whoever checks it."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,29 +8,20 @@ from tusp.formats import limits
 from tusp.formats.language.write_yard import yard_text
 from tusp.formats.osm import tagging
 from tusp.formats.osm.clearance import clear_metres
+from tusp.formats.osm.comments import about_track, heading
 from tusp.formats.osm.direction import Network
-from tusp.formats.osm.gates import Gate, find_gates
+from tusp.formats.osm.gates import find_gates
 from tusp.formats.osm.groups import Group, Railway
 from tusp.formats.osm.junctions import Junction, junctions_of
 from tusp.formats.osm.naming import Names, find_ladders, junction_number, track_number
 from tusp.formats.osm.railmap import Node
 from tusp.formats.osm.stretches import Leg, Stretch
-from tusp.formats.osm.walks import METRES_A_MINUTE, walks_between
+from tusp.formats.osm.walks import walks_between
 from tusp.formats.problems import refusal
-from tusp.model.wording import counted
-from tusp.model.yard import Part, PartKind, Port, Yard
+from tusp.model.yard import Part, Port, Yard
 
-CREDIT = (
-    "Map data © OpenStreetMap contributors, under the Open Database License (ODbL) 1.0:",
-    "https://www.openstreetmap.org/copyright. Keep this credit with anything made from this file.",
-)
 _MM_PER_M = 1000
 _LONGEST_GATE = 400  # metres, which is the longest passenger train
-_FOUR_LEGS: dict[PartKind, str] = {
-    "english": "double slip",
-    "slip": "single slip",
-    "crossing": "diamond",
-}
 
 
 @dataclass(frozen=True)
@@ -139,13 +129,17 @@ class _Drafter:
         }
         walk, walks = walks_between(middles)
         yard = Yard(name, (*tracks, *self.junction_parts()), walk=walk, walks=walks)
-        comments = {self.names[t]: "; ".join(filter(None, self.notes(t))) for t in self.tracks}
+        comments = {
+            self.names[t]: about_track(t, self.network, self.gates.get(t), self.wiring[t][1])
+            for t in self.tracks
+        }
         comments |= {self.names[each]: each.note for each in self.junctions}
         comments = {part: text for part, text in comments.items() if text}
-        gates = tuple(self.track_end(gate.outer) for gate in self.gates.values())
+        gates = {self.track_end(gate.outer): gate for gate in self.gates.values()}
         nodes = (step.start for leg in self.network.at for step in leg.segments)
         cut_offs = tuple(dict.fromkeys(node for node in nodes if node.is_cut_off))
-        return Draft(yard, self.group, cut_offs, gates, tuple(self.heading(yard)), comments)
+        top = tuple(heading(yard, self.group, gates))
+        return Draft(yard, self.group, cut_offs, tuple(gates), top, comments)
 
     @cached_property
     def gate_metres(self) -> float:
@@ -213,56 +207,3 @@ class _Drafter:
         assert junction.kind != "end"
         name = self.names[junction]
         return Part(name, junction.kind, ports(a), ports(b), wired=self.is_wired(junction))
-
-    def notes(self, stretch: Stretch) -> Iterator[str]:
-        if gate := self.gates.get(stretch):
-            yield self.about_gate(gate)
-        elif stretch.role == "connection":
-            yield "leads away, but not from any parking track"
-        elif stretch.role == "running line":
-            yield "running line"
-        for leg in stretch.legs:
-            if not (end := self.network.at[leg]).is_part and end.note:
-                yield f"{self.network.end(leg).upper()} end: {end.note}"
-        yield self.wiring[stretch][1]
-        yield "under a roof" * tagging.is_roofed(stretch)
-        if (way_out := tagging.usual_exit(stretch)) and not tagging.one_way_exit(stretch):
-            yield f"mostly run towards {self.network.end(way_out)}"
-
-    def about_gate(self, gate: Gate) -> str:
-        if gate.is_guess:
-            return "guess: a gate, as this loose end serves the most parking"
-        return f"likely gate, from {tagging.describe(gate.outer)}"
-
-    def heading(self, yard: Yard) -> Iterator[str]:
-        yield from CREDIT
-        yield ""
-        yield f"Drafted from the tracks around {self.group.middle.position}: {inventory(yard)}."
-        yield 'Check the lines marked "guess". The map also leaves these open:'
-        yield (
-            f"- Trains may park on any yard track with {self.group.shortest_parking} m clear of "
-            "its switches, and reverse on any track."
-        )
-        yield "- The pace is the default, and there are no facilities."
-        yield f"- Walks are at {METRES_A_MINUTE} m a minute, straight from one area to another."
-        yield ""
-        if not self.gates:
-            yield "No gate was found: no track leads from outside the yard to a parking track."
-            return
-        yield "Likely gates. Their length limits the trains; with 0m they take any."
-        for gate in self.gates.values():
-            yield (
-                f"  gate {self.track_end(gate.outer)}: at {gate.outer.far.node.position}, reaches "
-                f"{counted(gate.reached, 'parking track')}, {gate.direct} without reversing"
-            )
-
-
-def inventory(yard: Yard) -> str:
-    kinds = Counter(part.kind for part in yard.parts)
-    parking = [part.length for part in yard.parts if part.park]
-    counts = [
-        f"{counted(len(parking), 'parking track')} ({sum(parking) / 1e6:.1f} km)",
-        f"{kinds['switch']:,} switch{'es' * (kinds['switch'] != 1)}",
-        *(counted(kinds[kind], noun) for kind, noun in _FOUR_LEGS.items() if kinds[kind]),
-    ]
-    return ", ".join(counts)
