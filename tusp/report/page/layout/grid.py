@@ -121,12 +121,7 @@ def _stiffness(node: Node, strand: Strand, order: Order) -> int:
         return 1 if node.shape == "wye" else 2
     if node.shape == "turn":
         return 1
-    if strand.tracks:
-        return 5
-    is_ladder = len(strand.start.left) == len(strand.end.left) == 1 or (
-        len(strand.start.right) == len(strand.end.right) == 1
-    )
-    return 2 if is_ladder else 3 if _is_slim(strand, order) else 4
+    return 5 if strand.tracks else 3 if _is_slim(strand, order) else 4
 
 
 def _space_wye(spacing: Spacing, wye: Node, legs: list[Strand], stem_on_top: bool) -> None:
@@ -193,7 +188,8 @@ def _gap(one: Node | Strand, other: Node | Strand, row: int, grid: Grid) -> int:
         )
         return TRACK_GAP // 2 if row % 2 else TRACK_GAP if joined else _CLEARANCE
     if any(each.end is other and 2 * level[each] == row for each in one.right):
-        is_straight = level[one] != level[other] and "turn" not in (one.shape, other.shape)
+        needs_a_run = not {one.shape, other.shape}.isdisjoint(("turn", *DEAD_ENDS))
+        is_straight = level[one] != level[other] and not needs_a_run
         return 0 if is_straight else 2 * ROOMY.slant
     return _CLEARANCE
 
