@@ -90,19 +90,8 @@ def _has_ring(yard):
 @pytest.mark.parametrize("timing", ["step", "route"])
 def test_every_planted_plan_is_valid(timing):
     for seed in range(100):
-        rng = random.Random(seed)
-        share, units = rng.random(), rng.randint(1, 12)
-        yard, scenario, plan = planted(
-            seed,
-            timing,
-            units=units,
-            tracks=rng.randint(1, 6),
-            at_once=rng.randint(1, units),
-            features={feature for feature in sorted(FEATURES) if rng.random() < share},
-            slack=rng.choice([0, 0.1, 1]),
-        )
-        assert check(yard, scenario, plan).fault is None
-        assert len(scenario.units) == units
+        assert check(*random_mix(seed, timing, rule_share=0)).fault is None
+    assert [len(planted(n, timing, units=n)[1].units) for n in range(1, 13)] == [*range(1, 13)]
 
 
 @pytest.mark.parametrize("feature", sorted(FEATURES))
@@ -144,7 +133,7 @@ def test_a_mistyped_feature_is_refused():
         planted(0, rules={"crew"})
 
 
-def random_mix(seed, timing):
+def random_mix(seed, timing, rule_share=0.6):
     rng = random.Random(seed)
     share, units = rng.random(), rng.randint(1, 10)
     return planted(
@@ -154,7 +143,7 @@ def random_mix(seed, timing):
         tracks=rng.randint(1, 6),
         at_once=rng.randint(1, units),
         features={feature for feature in sorted(FEATURES) if rng.random() < share},
-        rules={rule for rule in sorted(RULES) if rng.random() < 0.6},
+        rules={rule for rule in sorted(RULES) if rng.random() < rule_share},
         slack=rng.choice([0, 0, 0.1, 1]),
     )
 

@@ -1,7 +1,7 @@
 """Which trains hold which parts, under route and section timing."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 
@@ -18,13 +18,12 @@ class Holds:
     def __init__(self) -> None:
         self._on: defaultdict[str, list[Hold]] = defaultdict(list)
 
-    def add(self, part: str, hold: Hold, now: int) -> None:
-        self._on[part] = [each for each in (*self._on[part], hold) if each.clear > now]
+    def add(self, parts: Iterable[str], hold: Hold) -> None:
+        for part in parts:
+            self._on[part].append(hold)
 
     def against(self, part: str, holder: Hashable, now: int) -> Hold | None:
         """Return the hold that keeps a train out of a part the longest, if any does."""
-        found = None
-        for hold in self._on[part]:
-            if hold.holder != holder and hold.clear > (found.clear if found else now):
-                found = hold
-        return found
+        holds = self._on[part] = [each for each in self._on[part] if each.clear > now]
+        others = holds and [each for each in holds if each.holder != holder]
+        return max(others, key=lambda each: each.clear) if others else None

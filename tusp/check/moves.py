@@ -29,7 +29,10 @@ def begin_move(state: State, action: Action) -> tuple[Train, tuple[Port, ...]]:
         raise state.broken("route", what, action.units, origin)
     train = state.claim(action.units, route[0], action)
     state.require_right_way(train, train.part, train.facing)
-    ports = _follow(state, train, action)
+    way = route, train.facing, action.enters
+    if way not in state.known_routes:
+        state.known_routes[way] = _follow(state, train, action)
+    ports = state.known_routes[way]
     if not (state.yard.by_name[route[-1]].is_track or state.is_open_line(route[-1])):
         what = f"{train} ends its move on {route[-1]}, where no train can stop"
         raise state.broken("route", what, train.units, route[-1])
@@ -103,7 +106,7 @@ def take_route(state: State, train: Train, ports: Sequence[Port], until: int) ->
     state.reserve(train, [port.part for port in ports], until, buffer)
     for port in ports[:-1]:
         _require_empty(state, train, port.part)
-    state.hold(train, train.part, state.now, buffer)
+    state.hold(train, [train.part], state.now, buffer)
     state.leave(train)
     state.join(train, ports[-1])
     state.require_room(train)
@@ -113,7 +116,7 @@ def leave_origin(state: State, train: Train) -> int:
     """Start a move under section timing. Return when the train enters the next part."""
     state.require_outermost(train)
     through = state.now + state.yard.seconds_on(train.part)
-    state.hold(train, train.part, through, state.scenario.buffer_seconds)
+    state.hold(train, [train.part], through, state.scenario.buffer_seconds)
     state.leave(train)
     return through
 

@@ -47,6 +47,7 @@ class State:
         self.queues: defaultdict[str, list[Train]] = defaultdict(list)  # each from its A end
         self.filled: defaultdict[str, int] = defaultdict(int)  # millimetres
         self.holds = Holds()
+        self.known_routes: dict[Hashable, tuple[Port, ...]] = {}  # most are taken many times
         self.came: dict[str, int] = {}  # for each unit, when its present visit began
         self.open_tasks: dict[str, dict[str, Task]] = {}  # for each unit, those not yet begun
         self.barred: defaultdict[str, set[str]] = defaultdict(set)  # the tracks, for each type
@@ -100,8 +101,8 @@ class State:
         self.filled[train.part] -= train.length + self.gaps(train)
         self.changed[train.part] = None
 
-    def hold(self, train: Train, part: str, until: int, buffer: int) -> None:
-        self.holds.add(part, Hold(train.identity, str(train), until, until + buffer), self.now)
+    def hold(self, train: Train, parts: Sequence[str], until: int, buffer: int) -> None:
+        self.holds.add(parts, Hold(train.identity, str(train), until, until + buffer))
 
     def claim(self, units: tuple[str, ...], track: str, action: Action) -> Train:
         """Return the train that is to do an action, and mark it busy."""
@@ -237,8 +238,7 @@ class State:
         for part in parts:
             self._require_unheld(train, part)
             self.require_open(train, part, until)
-        for part in parts:
-            self.hold(train, part, until, buffer)
+        self.hold(train, parts, until, buffer)
 
     def _require_unheld(self, train: Train, part: str) -> None:
         hold = self.holds.against(part, train.identity, self.now)

@@ -1,11 +1,10 @@
 """The depot rules that a night is planned under, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tusp.model.clock import DAY, clock, duration, metres
 from tusp.model.scenario import Crew, Scenario
-from tusp.model.wording import listed
 from tusp.model.yard import Yard
 
 
@@ -35,7 +34,7 @@ def _yard_rules(yard: Yard, scenario: Scenario) -> Iterator[tuple[str, str]]:
         if part.name in scenario.gate_tracks and not part.length:
             yield "Open line", part.name
     for (kind, text), names in tracks.items():
-        yield kind, f"{text} {listed(names)}"
+        yield kind, f"{text} {_all_of(names)}"
 
 
 def _scenario_rules(yard: Yard, scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -51,7 +50,7 @@ def _scenario_rules(yard: Yard, scenario: Scenario) -> Iterator[tuple[str, str]]
     for task in scenario.overlapping:
         yield "Tasks", f"{task} may overlap other work"
     for bar in scenario.bars:
-        yield "Barred", f"{listed(bar.types)} from {listed(bar.tracks)}"
+        yield "Barred", f"{_all_of(bar.types)} from {_all_of(bar.tracks)}"
     for pin in scenario.pins:
         yield "Pinned", f"{pin.unit} on {pin.track} at {clock(pin.time)}"
     for crew in scenario.crews:
@@ -59,17 +58,24 @@ def _scenario_rules(yard: Yard, scenario: Scenario) -> Iterator[tuple[str, str]]
     if scenario.crews and yard.walk:
         yield "Walks", f"{duration(yard.walk)} between tracks"
     for walk in yard.walks if scenario.crews else ():
-        yield "Walks", f"{duration(walk.seconds)} from {listed(walk.between)} to {listed(walk.to)}"
+        yield (
+            "Walks",
+            f"{duration(walk.seconds)} from {_all_of(walk.between)} to {_all_of(walk.to)}",
+        )
 
 
 def describe_crew(crew: Crew) -> str:
-    facts = [listed(crew.skills)]
+    facts = [_all_of(crew.skills)]
     if crew.shift:
         facts.append(f"shift {_period(*crew.shift)}")
     if crew.rest:
         rest = crew.rest
         facts.append(f"break of {duration(rest.seconds)} within {_period(rest.start, rest.end)}")
     return ", ".join(facts)
+
+
+def _all_of(names: Iterable[str]) -> str:
+    return ", ".join(names)
 
 
 def _period(start: int, end: int) -> str:

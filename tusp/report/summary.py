@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from textwrap import shorten
 
 from tusp.check.timetable import late_seconds
 from tusp.model.clock import clock, duration
@@ -16,7 +17,7 @@ from tusp.report.sheets import duty_sheets, show_sheet
 from tusp.report.terminal import say, table
 from tusp.report.timetable import TIMETABLE_HEADERS, timetable
 
-_MOST_RULES_OF_A_KIND = 6
+_LONGEST_RULE_LINE = 200  # characters; the page has the rules in full
 
 
 def describe_yard(yard: Yard) -> str:
@@ -133,8 +134,7 @@ def _bound(result: Result, cost: Cost) -> str:
 
 def _show_rules(yard: Yard, scenario: Scenario) -> None:
     for kind, texts in describe_rules(yard, scenario).items():
-        more = len(texts) - _MOST_RULES_OF_A_KIND
-        say(f"{kind}: {'; '.join(texts[:_MOST_RULES_OF_A_KIND])}" + f"; {more} more" * (more > 0))
+        say(shorten(f"{kind}: {'; '.join(texts)}", _LONGEST_RULE_LINE, placeholder=" ..."))
 
 
 def _show_timetable(rows: list[list[str]]) -> None:
