@@ -45,9 +45,9 @@ class _Found(NamedTuple):
     result: Result
     objections: list[Objection]
 
-    def rank(self) -> tuple[bool, int, int]:
+    def rank(self) -> tuple[bool, int, float]:
         plan = self.result.plan
-        return plan is None, plan.cost.late_seconds if plan else 0, len(self.objections)
+        return plan is None, plan.cost.late_seconds if plan else 0, _gravity(self.objections)
 
 
 def solve_for_export(
@@ -160,6 +160,10 @@ class _Search:
         return Visits(self.scenario).with_real_names(plan), against
 
 
+def _gravity(against: list[Objection]) -> float:
+    return sum(each.chance for each in against)
+
+
 def _with_fewer_objections(
     plan: Plan, against: list[Objection], yard: Yard, scenario: Scenario, deadline: float
 ) -> tuple[Plan, list[Objection]] | None:
@@ -169,7 +173,7 @@ def _with_fewer_objections(
             break
         if check(yard, scenario, other).valid:
             left = objections(other, yard, scenario)
-            if len(left) < len(against):
+            if _gravity(left) < _gravity(against):
                 return other, left
     return None
 

@@ -17,6 +17,7 @@ class Objection(NamedTuple):
     units: tuple[str, ...]
     time: int
     is_id_clash: bool
+    chance: float  # that the evaluator refuses it
 
 
 class Notes:
@@ -29,9 +30,11 @@ class Notes:
         self._first.setdefault(consequence, case)
         self._count[consequence] += 1
 
-    def object(self, units: tuple[str, ...], time: int, does: str, evaluator_does: str) -> None:
+    def object(
+        self, units: tuple[str, ...], time: int, does: str, evaluator_does: str, chance: float = 1
+    ) -> None:
         self.add(f"at {clock(time)}, {' + '.join(units)} {does}", f"the evaluator {evaluator_does}")
-        self.objections.append(Objection(units, time, evaluator_does == ID_CLASH))
+        self.objections.append(Objection(units, time, evaluator_does == ID_CLASH, chance))
 
     def object_to(self, action: Action, does: str, evaluator_does: str) -> None:
         self.object(action.units, action.start, does, evaluator_does)

@@ -18,6 +18,8 @@ from tusp.model.scenario import Departure, Keep, Scenario
 
 MIRRORS = "mirrors some trains of several units as they stand in, split or combine"
 _MOST_ORDERS = 16
+# For the parts nearer A and nearer B. The evaluator's published source points to the second.
+_CHANCE_TO_KEEP_NUMBER = (0.25, 0.75)
 
 
 @dataclass
@@ -69,9 +71,10 @@ class Records:
     def _arrive(self, action: Action, train: Train) -> None:
         number = self._ids[action.train]
         for other, record in self._records.items():
-            if number in record.numbers:
+            keepers = zip(record.numbers, _CHANCE_TO_KEEP_NUMBER, strict=True)
+            if chance := sum(share for its, share in keepers if its == number):
                 does = f"is on the yard as train {number} arrives"
-                self._notes.object(other.units, action.start, does, ID_CLASH)
+                self._notes.object(other.units, action.start, does, ID_CLASH, chance)
         self._add(train, action.train, train.units)
 
     def _reverse(self, action: Action, record: _Record) -> None:
