@@ -34,6 +34,7 @@ FIRST_TRY_SHARE = 0.75  # of the time limit; the rest is for a plan that the eva
 MOST_RETRIES = 40
 RETRY_SHARE = 0.1  # of the time limit, for each, or else
 RETRY_EFFORT = 3  # times as long as the first try took
+LEAST_MENDING_SECONDS = 0.5  # for a plan that comes as the time runs out
 SPARE_TIME_SHARES = (0.25, 0.5, 1.0, 1.0)  # of what it takes to split and combine otherwise
 WARY_SHARE = 0.5  # of the retries after a clash of ids
 UNCHANGED_YARD_SHARE = 0.5  # of the retries
@@ -72,7 +73,9 @@ def solve_for_export(
     except UnsupportedError:  # the algorithm may still know the night as it was given
         best = None
     if best is None or not (best.result.plan or search.interrupted or search.is_proved(yard, best)):
-        best = search.attempt(yard, (yard, scenario), 1.0, seed, improve, for_export=False)
+        best = search.attempt(
+            yard, (yard, scenario), search.left(), seed, improve, for_export=False
+        )
     stats = {**best.result.stats, **search.stats, "seed": seed}
     return best.yard, replace(best.result, stats=stats, interrupted=search.interrupted)
 
@@ -94,23 +97,21 @@ class _Search:
 
     def strictly(self, yard: Yard, improve: float, seed: int) -> _Found:
         night = best_night = restricted(yard, self.scenario)
-        best, best_seed = self.attempt(yard, night, FIRST_TRY_SHARE, seed), seed
-        # The evaluator refuses a gate of no length, whatever the plan.
-        is_hopeless = not all(yard.by_name[gate].length for gate in self.scenario.gate_tracks)
-        variants = _Variants(*night, seed)
-        found = best
-        share = max(RETRY_SHARE, RETRY_EFFORT * (1 - self.left() / max(self.seconds, 1e-9)))
-        for retry in range(1, MOST_RETRIES + 1):
-            if is_hopeless or self.interrupted or not (best.objections and self.left()):
+        best = found = self.attempt(yard, night, FIRST_TRY_SHARE * self.seconds, seed)
+        best_seed, variants = seed, _Variants(*night, seed)
+        seconds = max(RETRY_SHARE * self.seconds, RETRY_EFFORT * (self.seconds - self.left()))
+        for retry in range(1, 1 + (0 if _is_hopeless(yard, self.scenario) else MOST_RETRIES)):
+            if self.interrupted or not (best.objections and self.left()):
                 break
             other = variants.after(found, best)
-            found = self.attempt(yard, other, share, seed + retry)
+            found = self.attempt(yard, other, min(seconds, self.left()), seed + retry)
             if found.rank() < best.rank():
                 best, best_night, best_seed = found, other, seed + retry
-        if improve and best.result.plan and not self.interrupted:
-            until_first_plan = dict(self.stats)
-            found = self.attempt(yard, best_night, 1.0, best_seed, improve)
-            self.stats["search_seconds"] = until_first_plan["search_seconds"]
+        # A search starts afresh, so finding the plan again comes out of the time for improving.
+        spent, again = self.stats["search_seconds"], best.result.stats["search_seconds"]
+        if improve > again and best.result.plan and not self.interrupted:
+            found = self.attempt(yard, best_night, improve, best_seed, improve - again)
+            self.stats["search_seconds"] = spent
             best = min(found, best, key=_Found.rank)
         return best
 
@@ -118,21 +119,14 @@ class _Search:
         self,
         yard: Yard,
         night: tuple[Yard, Scenario],
-        share: float,
+        seconds: float,
         seed: int,
         improve: float = 0,
         for_export: bool = True,
     ) -> _Found:
         """Solve a night whose plans are plans on `yard`, and mend the plan."""
-        seconds = min(share * self.seconds, self.left())
-        result = solve(
-            *night,
-            time_limit=seconds,
-            improve=improve,
-            seed=seed,
-            for_export=for_export,
-            **self.options,
-        )
+        limits: dict[str, Any] = {"time_limit": seconds, "improve": improve, "seed": seed}
+        result = solve(*night, for_export=for_export, **limits, **self.options)
         self.interrupted |= result.interrupted
         self.stats["export_tries"] += 1
         for name in ("search_seconds", "compile_seconds", "nodes"):
@@ -140,14 +134,16 @@ class _Search:
         if result.plan is None:
             return _Found(yard, result, [])
         began = time.perf_counter()
-        plan, against = self.mended(
-            yard, with_real_times(result.plan, self.scenario), began + self.left()
-        )
+        deadline = began + max(self.left(), LEAST_MENDING_SECONDS)
+        plan, against = self.mended(yard, with_real_times(result.plan, self.scenario), deadline)
         self.stats["search_seconds"] += time.perf_counter() - began
         if fault := check(yard, self.scenario, plan).fault:
             reason = f"The checker refused a plan for export: {fault.message}"
             return _Found(yard, replace(result, status="unknown", plan=None, reason=reason), [])
-        return _Found(yard, replace(result, plan=plan), against)
+        stats = dict(result.stats)
+        if yard.start_up or night != (yard, self.scenario):
+            stats.pop("lower_bound", None)  # it holds for the stricter night only
+        return _Found(yard, replace(result, plan=plan, stats=stats), against)
 
     def mended(self, yard: Yard, plan: Plan, deadline: float) -> tuple[Plan, list[Objection]]:
         plan, scenario = by_visit(plan, self.scenario)
@@ -158,6 +154,12 @@ class _Search:
         except KeyboardInterrupt:
             self.interrupted = True
         return Visits(self.scenario).with_real_names(plan), against
+
+
+def _is_hopeless(yard: Yard, scenario: Scenario) -> bool:
+    """Whether the evaluator objects to the night itself, so that another plan would not help."""
+    has_open_line = not all(yard.by_name[gate].length for gate in scenario.gate_tracks)
+    return has_open_line or scenario.timing == "section"
 
 
 def _gravity(against: list[Objection]) -> float:
