@@ -29,6 +29,7 @@ def test_layout(benchmark, name):
     assert benchmark.pedantic(lay_out, (YARDS[name](),), rounds=3).flyovers == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_layout_time_grows_slower_than_the_square(shape):
     def seconds(parts):
