@@ -34,8 +34,8 @@ def largest():
 
 def one_trial(width):
     problem = compile_problem(*example("service.scn")).problem
-    blame = np.ones(len(problem.slots), np.float32)
-    return problem, Trial(Path(first_matching(problem)), 0, Breadth(width), Weights(), blame)
+    slot_weights = np.ones(len(problem.slots), np.float32)
+    return problem, Trial(Path(first_matching(problem)), 0, Breadth(width), Weights(), slot_weights)
 
 
 @pytest.mark.usefixtures("_compiled")
@@ -57,7 +57,7 @@ class TestCompiled:
         problem, trial = one_trial(width=16)
         path = run_trial(problem, trial, lambda: False).path
         assert benchmark(
-            lambda: replay(problem, new_replayer(problem, path.matching), path.steps, True)
+            lambda: replay(problem, new_replayer(problem, path.slot_of), path.steps, True)
         )
 
     @pytest.mark.parametrize("name", ["night36.scn", "service.scn"])

@@ -10,9 +10,9 @@ import pytest
 from tests.planted import YARD_FEATURES, planted
 from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.heap import pop, push
-from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE
+from tusp.beam.kernels.problem import NEVER, NO_WAY
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
-from tusp.beam.kernels.routes import NODE_SHIFT, STANDING, find_routes
+from tusp.beam.kernels.routes import NODE_SHIFT, STANDING, describe_train, find_routes
 from tusp.beam.kernels.state import state_at
 from tusp.beam.matching import first_matching
 from tusp.beam.trial import Path
@@ -29,10 +29,12 @@ def heap_sort(keys, heap, order):
 
 
 @numba.njit(_nrt=False)
-def label_routes(problem, replayer):
+def label_routes(problem, replayer, track):
     arrays, work = by_reference(problem), by_reference(replayer)
     state = state_at(work.store, CURRENT)
-    find_routes(arrays.network, arrays.units, state, work.router, work.deadlines)
+    describe_train(arrays, state, work.router, track, 0, 1)
+    work.router.trip.turns_first = False
+    find_routes(arrays, state, work.router, work.deadlines)
 
 
 def single_moves(yard, track, end, occupied=(), electric=False):
@@ -52,6 +54,10 @@ def single_moves(yard, track, end, occupied=(), electric=False):
         if part.name not in occupied:
             state = seconds, passes + part.park, (*seen, (left, entered))
             open_ += [(Port(part.name, facing), on, *state) for on in yard.onward(left, entered)]
+
+
+def tracks_of(yard):
+    return [part for part in yard.parts if part.is_track]
 
 
 def test_the_heap_sorts():
@@ -85,8 +91,8 @@ def test_ways_to_the_gate_are_the_easiest(seed):
     problem, unit, gate = compiled.problem, compiled.units[0].type, scenario.departures[0].gate
     worth = int(problem.network.rules["move_seconds"] + 1)
     ways = problem.ways[problem.units[0]["profile"], problem.slots[0]["target"], 0]
-    for number, track in enumerate(compiled.layout.tracks):
-        for end in range(2 if track.length >= unit.length else 0):
+    for number, track in enumerate(tracks_of(yard)):
+        for end in range(2 if track.length >= unit.length and track.wired >= unit.electric else 0):
             seconds, moves, passes = ways[2 * number + end][["seconds", "moves", "passes"]].tolist()
             found = seconds + worth * (3 * moves + passes) if moves < NO_WAY else None
             assert found == easiest_way(yard, unit, Port(track.name, ENDS[end]), gate, worth)
@@ -99,23 +105,22 @@ def test_routes_reach_the_tracks_that_a_plain_search_does():
         if not scenario.stands:
             continue
         compiled = compile_problem(yard, scenario)
-        problem, layout, stand = compiled.problem, compiled.layout, scenario.stands[0]
+        problem, stand = compiled.problem, scenario.stands[0]
+        names = [track.name for track in tracks_of(yard)]
         replayer = new_replayer(problem, first_matching(problem))
-        replay(problem, replayer, Path(replayer.matching).steps, False)
-        replayer.deadlines[:] = NEVER, NEVER
-        trip, track = replayer.router.trip, layout.number[stand.track]
-        for name, value in {"track": track, "end": 0, "size": 1, "goal": NONE}.items():
-            trip[name] = value
+        replay(problem, replayer, Path(replayer.matching.slot_of).steps, False)
+        replayer.deadlines[:] = NEVER, NEVER, NEVER
+        trip = replayer.router.trip
         trip["start_by"] = trip["finish_by"] = NEVER
-        label_routes(problem, replayer)
+        label_routes(problem, replayer, names.index(stand.track))
 
         found = {}
         for node in replayer.router.stops[: trip["stops"]]:
             label, heading = replayer.router.labels[node], node >> NODE_SHIFT
             if label["moves"] == 1 and not node & STANDING:
-                name = layout.tracks[layout.headings[heading].track].name
+                name = names[problem.network.headings[heading]["track"]]
                 found[name, ENDS[heading & 1]] = label["elapsed"]
-        used = dict.fromkeys(layout.number, 0)
+        used = dict.fromkeys(names, 0)
         for each in scenario.stands:
             used[each.track] += each.units[0].type.length
         quickest = {}

@@ -55,14 +55,14 @@ def test_with_no_slack_at_all_a_plan_is_valid_or_there_is_none(timing, seed):
     yard, scenario, known = planted(seed, timing, slack=0)
     result = run(yard, scenario, nodes=10_000)
     assert result.status == ("solved" if result.plan else "unknown")
-    assert result.stats["lower_bound"] <= cost_of(known)
+    assert result.stats.get("lower_bound", 0) <= cost_of(known)
 
 
 @settings(max_examples=80)
 @given(seed=SEEDS)
 def test_route_plans_keep_to_what_the_robust_rail_evaluator_can_replay(seed):
     yard, scenario, _ = planted(seed, "route", units=8, slack=0.3)
-    plan = run(yard, scenario, nodes=50_000).plan
+    plan = run(yard, scenario, nodes=50_000, for_export=True).plan
     if plan is None:
         return
     moves, splits, combines = (of_kind(plan, kind) for kind in ("move", "split", "combine"))

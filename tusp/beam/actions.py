@@ -1,76 +1,96 @@
 """From a list of steps to a plan's actions."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tusp.beam.compile_problem import Compiled
-from tusp.beam.kernels import journal
-from tusp.beam.kernels.problem import Records
+from tusp.beam.kernels import journal as kinds
+from tusp.beam.kernels.journal import HEADING_NUMBERS, Journal, new_journal
 from tusp.beam.kernels.replay import new_replayer, replay
 from tusp.model.plan import Action, Plan
-from tusp.model.scenario import Closure
+from tusp.model.scenario import Arrival, Departure
 from tusp.model.yard import ENDS
+from tusp.network.records import NONE, Records
 
-NUMBERS_PER_STEP = 64  # a first guess at the journal's size
+# First guesses at the journal's size.
+ENTRIES_PER_STEP = 8
+NUMBERS_PER_STEP = 128
 
 
-def plan_of(compiled: Compiled, steps: Records, matching: NDArray[np.int32]) -> Plan:
-    size = NUMBERS_PER_STEP * (len(steps) + 1)
+def plan_of(compiled: Compiled, steps: Records, slot_of: Records) -> Plan:
+    actions = _Reader(compiled, journal_of(compiled, steps, slot_of)).actions()
+    ordered = tuple(sorted(actions, key=lambda action: action.start))
+    return Plan(compiled.table.scenario.timing, ordered)
+
+
+def journal_of(compiled: Compiled, steps: Records, slot_of: Records) -> Journal:
+    sizes = ENTRIES_PER_STEP * (len(steps) + 1), NUMBERS_PER_STEP * (len(steps) + 1)
     while True:
-        replayer = new_replayer(compiled.problem, matching, size)
-        if not replay(compiled.problem, replayer, steps, True):
+        journal = new_journal(*sizes)
+        replayer = new_replayer(compiled.problem, slot_of, journal)
+        if not replay(compiled.problem, replayer, steps.copy(), True):
             raise RuntimeError("the beam search could not replay its own plan")
-        written = int(replayer.journal[0]) + 1
-        if written <= size:
-            break
-        size = written
-    actions = _without_waits(compiled, list(_read(compiled, replayer.journal[1:written].tolist())))
-    return Plan(compiled.scenario.timing, tuple(sorted(actions, key=lambda action: action.start)))
+        entries, numbers = int(journal.counts["entries"]), int(journal.counts["numbers"])
+        if entries <= sizes[0] and numbers <= sizes[1]:
+            return Journal(journal.counts, journal.entries[:entries], journal.numbers[:numbers])
+        sizes = max(entries, sizes[0]), max(numbers, sizes[1])
 
 
-def _read(compiled: Compiled, numbers: list[int]) -> Iterator[Action]:
-    yard, offers = compiled.yard, compiled.problem.services.offers
-    parts = [yard.parts[part] for part in compiled.layout.graph.part_of.tolist()]
-    at = 0
-    while at < len(numbers):
-        kind, start, end, track_number, detail, size = numbers[at : at + 6]
-        at += 6 + size
-        units = tuple(compiled.units[unit].name for unit in numbers[at - size : at])
-        track = compiled.layout.tracks[track_number].name
-        if kind == journal.MOVED:
-            headings = numbers[at : at + detail]
-            at += detail
-            route = tuple(parts[heading].name for heading in headings)
-            either = parts[headings[-1]].touches_twice(route[-2])
-            enters = ENDS[headings[-1] & 1 ^ 1] if either else None
-            yield Action("move", start, end, units, route=route, enters=enters)
-        elif kind == journal.REVERSED:
-            yield Action("reverse", start, end, units, track)
-        elif kind == journal.SERVICED:
-            task = compiled.tasks[offers[detail]["task"]]
-            facility = yard.facilities[offers[detail]["facility"]].name
-            yield Action("service", start, end, units, track, task=task, facility=facility)
-        elif kind in (journal.SPLIT, journal.COMBINED):
-            halves = units[:detail], units[detail:]
-            splits = kind == journal.SPLIT
-            yield Action("split" if splits else "combine", start, end, units, track, parts=halves)
-        else:
-            train, arrives = compiled.happenings[detail], kind == journal.ARRIVED
-            name = "" if isinstance(train, Closure) else train.name
-            yield Action("arrive" if arrives else "depart", start, end, units, track, train=name)
+class _Reader:
+    def __init__(self, compiled: Compiled, journal: Journal) -> None:
+        self._compiled, self._journal, self._numbers = compiled, journal, journal.numbers.tolist()
+        table = compiled.table
+        self._parts = [table.yard.parts[part] for part in table.part_of]
+        self._tracks = [table.yard.parts[part].name for part in table.tracks]
+        self._people = [person for crew in table.scenario.crews for person in crew.people]
 
+    def actions(self) -> list[Action]:
+        actions: list[Action] = []
+        arrivals: dict[str, int] = {}  # where each unit's is in `actions`
+        fields = ["kind", "start", "end", "track", "detail", "person", "first", "size"]
+        for row in self._journal.entries[fields].tolist():
+            kind, start, end, track, detail, person, first, size = row
+            units = tuple(self._compiled.units[u].name for u in self._numbers[first : first + size])
+            by = "" if person == NONE else self._people[person]
+            if kind == kinds.HELD:
+                actions[arrivals[units[0]]] = replace(actions[arrivals[units[0]]], end=end)
+            elif kind == kinds.MOVED:
+                actions.append(self._move(start, end, units, by, first + size, detail))
+            else:
+                if kind == kinds.ARRIVED:
+                    arrivals[units[0]] = len(actions)
+                actions.append(self._standing(kind, start, end, units, by, track, detail))
+        return actions
 
-def _without_waits(compiled: Compiled, actions: list[Action]) -> list[Action]:
-    """Where there is no parking, reverse just before going on, and hold an arrival until then."""
-    next_start: dict[str, int] = {}
-    for index in reversed(range(len(actions))):
-        action = actions[index]
-        if action.kind in ("reverse", "arrive") and not compiled.yard.by_name[action.track].park:
-            end = next_start[action.units[0]]
-            start = action.start + (end - action.end if action.kind == "reverse" else 0)
-            action = actions[index] = replace(action, start=start, end=end)
-        next_start.update(dict.fromkeys(action.units, action.start))
-    return actions
+    def _move(
+        self, start: int, end: int, units: tuple[str, ...], by: str, first: int, count: int
+    ) -> Action:
+        headings = self._numbers[first : first + count * HEADING_NUMBERS : HEADING_NUMBERS]
+        route = tuple([self._parts[heading].name for heading in headings])
+        either = self._parts[headings[-1]].touches_twice(route[-2])
+        enters = ENDS[headings[-1] & 1 ^ 1] if either else None
+        return Action("move", start, end, units, route=route, enters=enters, by=by)
+
+    def _standing(
+        self, kind: int, start: int, end: int, units: tuple[str, ...], by: str, on: int, detail: int
+    ) -> Action:
+        compiled, track = self._compiled, self._tracks[on]
+        if kind == kinds.REVERSED:
+            return Action("reverse", start, end, units, track, by=by)
+        if kind == kinds.SERVICED:
+            offer = compiled.problem.services.offers[detail]
+            task, name = (
+                compiled.tasks[offer["task"]],
+                compiled.table.yard.facilities[offer["facility"]].name,
+            )
+            return Action("service", start, end, units, track, task=task, facility=name, by=by)
+        if kind in (kinds.SPLIT, kinds.COMBINED):
+            halves, splits = (units[:detail], units[detail:]), kind == kinds.SPLIT
+            return Action(
+                "split" if splits else "combine", start, end, units, track, parts=halves, by=by
+            )
+        train = compiled.happenings[detail]
+        assert isinstance(train, Arrival | Departure)
+        if kind == kinds.ARRIVED:
+            return Action("arrive", start, end, units, track, train=train.name)
+        late = end - int(compiled.problem.events[detail]["due"])
+        return Action("depart", end, end, units, track, train=train.name, late=late)

@@ -1,26 +1,19 @@
 """The timetable as a row of events, each with what the estimate knows of the time ahead."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tusp.beam.kernels.problem import (
-    ARRIVAL,
-    CLOSURE,
-    DEPARTURE,
-    EVENT,
-    FINISH,
-    NEVER,
-    NONE,
-    Records,
-)
-from tusp.beam.layout import Layout
-from tusp.model.scenario import Arrival, Closure, Departure, Scenario
-from tusp.model.yard import ENDS, Port
-from tusp.network.graph import part_numbers
+from tusp.beam.geography import Rails
+from tusp.beam.kernels.problem import ARRIVAL, CLAIM, CLOSURE, DEPARTURE, EVENT, FINISH, NEVER, PIN
+from tusp.model.scenario import Arrival, Closure, Departure, Pin, Scenario
+from tusp.model.yard import Port
+from tusp.network.records import NONE, Records, records_of
+from tusp.network.table import Table
 
-Happening = Arrival | Departure | Closure
+Happening = Arrival | Departure | Closure | Pin
 
 LOOKAHEAD_UNITS = 48  # arriving units that take part in the matching before they arrive
 LEAST_LOOKAHEAD_EVENTS = 48
@@ -29,75 +22,128 @@ ARRIVAL_LEADS = 1.5  # the quickest moves for which an arrival is expected to ke
 BUSY_MOVES = 1.7  # typical moves for which an event keeps the yard busy
 
 
-def in_order(scenario: Scenario) -> list[tuple[int, int, Happening]]:
-    """Return (time, kind, what happens) in the order that the search takes them."""
-    happenings: list[tuple[int, int, Happening]] = []
-    happenings += [(scenario.round_up(each.time), ARRIVAL, each) for each in scenario.arrivals]
-    happenings += [(scenario.round_down(d.time), DEPARTURE, d) for d in scenario.departures]
+class Timed(NamedTuple):
+    time: int
+    kind: int
+    happening: Happening
+
+
+def in_order(scenario: Scenario, postponed: Mapping[str, int]) -> list[Timed]:
+    """Return the events in the order that the search takes them.
+
+    `postponed` has the seconds by which some departures may leave late.
+    """
+    events = [Timed(scenario.round_up(each.time), ARRIVAL, each) for each in scenario.arrivals]
+    events += [Timed(each.time, PIN, each) for each in scenario.pins]
+    events += [
+        Timed(scenario.round_down(each.time + postponed.get(each.name, 0)), DEPARTURE, each)
+        for each in scenario.departures
+    ]
     for closure in scenario.closures:
         if closure.start < scenario.end and closure.end > scenario.start:
             time = min(closure.start + CLOSURE_DELAY, scenario.round_up(closure.end) - 1)
-            happenings.append((min(time, scenario.end), CLOSURE, closure))
-    return sorted(happenings, key=lambda each: each[:2])
+            events.append(Timed(min(time, scenario.end), CLOSURE, closure))
+    return sorted(events, key=lambda each: each[:2])
+
+
+class _Claims:
+    """The parts that the train of an arrival or a departure cannot avoid, and when."""
+
+    def __init__(self, table: Table, rails: Rails) -> None:
+        self._table, self._rails = table, rails
+        self._served = {track for facility in table.yard.facilities for track in facility.tracks}
+        self._ranges: dict[tuple[Port, int, int], dict[str, int]] = {}
+        self._throats: dict[tuple[Port, int], tuple[list[int], int]] = {}
+        self.rows: list[dict[str, int]] = []
+
+    def range_for(self, gate: Port, kind: int, ready: int) -> dict[str, int]:
+        if (gate, kind, ready) not in self._ranges:
+            first, table = len(self.rows), self._table
+            offsets = self._arriving(gate) if kind == ARRIVAL else self._departing(gate, ready)
+            self.rows += [
+                {"part": part, "offset": offset, "origin_hold": int(table.holds.origin[part])}
+                for part, offset in offsets
+            ]
+            self._ranges[gate, kind, ready] = {"first_claim": first, "end_claim": len(self.rows)}
+        return self._ranges[gate, kind, ready]
+
+    def throat(self, gate: Port, kind: int) -> tuple[list[int], int]:
+        """Return the parts that every move from or to a gate takes, and its least time."""
+        if (gate, kind) not in self._throats:
+            self._throats[gate, kind] = self._find_throat(gate, kind)
+        return self._throats[gate, kind]
+
+    def _find_throat(self, gate: Port, kind: int) -> tuple[list[int], int]:
+        table = self._table
+        headings = self._rails.inwards if kind == ARRIVAL else self._rails.outwards
+        here, behind = headings[table.inward(gate)], headings[table.inward(gate) ^ 1]
+        parts, seconds = [here.part], here.seconds
+        may_stay = here.parks or gate.part in self._served
+        if table.stepwise or may_stay or (here.reverses and behind.ahead):
+            return parts, 0
+        while len(here.ahead) == 1 and len(parts) <= len(headings):
+            here = headings[here.ahead[0]]
+            if here.track != NONE:
+                break
+            parts.append(here.part)
+            seconds += here.seconds
+        others = [part for part in table.tracks if part != parts[0]]
+        return parts, seconds + (int(table.seconds[others].min()) if others else 0)
+
+    def _arriving(self, gate: Port) -> list[tuple[int, int]]:
+        table, (parts, _) = self._table, self.throat(gate, ARRIVAL)
+        # Under step timing a train may land on a parking track as another arrives there.
+        parks = self._rails.inwards[table.inward(gate)].parks
+        claims, offset = [(parts[0], table.tick * (table.stepwise and parks))], table.wait[parts[0]]
+        for before, part in zip(parts, parts[1:], strict=False):  # noqa: RUF007
+            offset += table.holds.lead[before]
+            claims.append((part, min(int(offset), NEVER // 2)))
+        return claims
+
+    def _departing(self, gate: Port, ready: int) -> list[tuple[int, int]]:
+        table, (parts, seconds) = self._table, self.throat(gate, DEPARTURE)
+        if self._rails.inwards[table.inward(gate)].parks:
+            return []
+        claims, offset = [], -ready - seconds * table.holds.whole_route
+        for part in parts:
+            offset -= int(table.holds.lead[part]) * (seconds > 0)
+            claims.append((part, offset))
+        return claims
 
 
 def event_records(
-    layout: Layout, scenario: Scenario, happenings: Sequence[tuple[int, int, Happening]]
-) -> tuple[Records, list[int]]:
-    """Return the events, their outlook not yet filled in, and the lists of their throats."""
-    throats = [NONE]
-    known: dict[Port, tuple[int, int]] = {}
-    served = {track for facility in layout.yard.facilities for track in facility.tracks}
-
-    def throat_of(gate: Port) -> tuple[int, int]:
-        if gate not in known:
-            parts, seconds = layout.throat(gate)
-            if gate.part in served:
-                parts, seconds = parts[:1], 0
-            known[gate] = len(throats), seconds
-            throats.extend([*parts, NONE])
-        return known[gate]
-
-    rows, parts = [], part_numbers(layout.yard)
-    unit, slot = sum(len(stand.units) for stand in scenario.stands), 0
-    for time, kind, each in happenings:
+    table: Table, rails: Rails, timeline: Sequence[Timed], unit_numbers: Mapping[str, int], end: int
+) -> tuple[Records, Records]:
+    """Return the events, their outlook not yet filled in, and their claims."""
+    scenario, claims, rows = table.scenario, _Claims(table, rails), []
+    slot, clear_from = 0, dict[str, int]()
+    for time, kind, each in timeline:
+        part = table.number[each.track if isinstance(each, Closure | Pin) else each.gate.part]
+        row = {"kind": kind, "time": time, "part": part, "track": rails.track_of.get(part, NONE)}
+        rows.append(row)
         if isinstance(each, Closure):
-            place = parts[each.track], layout.number.get(each.track, NONE)
-            times = (
-                min(scenario.round_up(each.end), scenario.end + 1),
-                scenario.round_down(each.start),
-            )
-            rows.append((kind, time, *place, 0, 0, 0, *times, 0))
+            row["closes"] = scenario.round_down(each.start)
+            row["reopens"] = min(scenario.round_up(each.end), end + 1)
             continue
-        track, end = layout.number[each.gate.part], ENDS.index(each.gate.end)
-        part = parts[each.gate.part]
-        throat, lead = throat_of(each.gate)
+        if isinstance(each, Pin):
+            row |= {"first": unit_numbers[each.unit], "due": scenario.round_up(time + 1)}
+            continue
+        inward, ready = table.inward(each.gate), 0
         if isinstance(each, Arrival):
-            # Under step timing a train may land on a parking track as another arrives there.
-            early = -scenario.step if layout.stepwise and layout.tracks[track].park else 0
-            rows.append(
-                (kind, time, part, track, end ^ 1, unit, len(each.units), 0, time - early, throat)
-            )
-            unit += len(each.units)
+            first = min(unit_numbers[unit.name] for unit in each.units)
+            row |= {"end": inward & 1, "first": first, "size": len(each.units)}
         else:
-            throat *= not layout.tracks[track].park
-            rows.append(
-                (kind, time, part, track, end, slot, len(each.wants), 0, time - lead, throat)
-            )
+            ready, due = scenario.ready_seconds(each), scenario.round_down(each.time)
+            row |= {"end": inward & 1 ^ 1, "first": slot, "size": len(each.wants)}
+            row |= {"ready": ready, "due": due}
             slot += len(each.wants)
-    rows += [(FINISH, scenario.end, NONE, NONE, 0, 0, 0, 0, scenario.end, 0)] * 2
-    events = np.zeros(len(rows), EVENT)
-    for name, column in zip(EVENT.names or (), np.array(rows).T, strict=False):
-        events[name] = column
-    events["window"] = NEVER
-    clear_from: dict[str, int] = {}
-    for index, (time, kind, each) in enumerate(() if layout.stepwise else happenings):
-        if not isinstance(each, Closure) and not layout.yard.by_name[each.gate.part].park:
-            events["window"][index] = time - clear_from.get(each.gate.part, scenario.start)
-            clear_from[each.gate.part] = time + round(ARRIVAL_LEADS * throat_of(each.gate)[1]) * (
-                kind == ARRIVAL
-            )
-    return events, throats
+        row |= claims.range_for(each.gate, kind, ready) | {"window": NEVER}
+        if table.holds.whole_route and not rails.inwards[inward].parks:
+            row["window"] = time - ready - clear_from.get(each.gate.part, scenario.start)
+            lead = claims.throat(each.gate, kind)[1] * (kind == ARRIVAL)
+            clear_from[each.gate.part] = time + round(ARRIVAL_LEADS * lead)
+    rows += [{"kind": FINISH, "time": end, "part": NONE, "track": NONE, "window": NEVER}] * 2
+    return records_of(EVENT, rows), records_of(CLAIM, claims.rows)
 
 
 def add_outlook(events: Records, units: Records, start: int, move_seconds: float) -> None:

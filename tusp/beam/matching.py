@@ -6,10 +6,12 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import NONE, Problem
+from tusp.beam.kernels.problem import BeamProblem
+from tusp.network.records import NONE
 
 TURNAROUND_MOVES = 4  # typical moves that a unit is given beyond its tasks, if there is a choice
 MOST_CANDIDATES = 32
+FEW_SWAPS_POWER = 4  # makes a small number of random swaps the likeliest
 
 
 class ShortageError(Exception):
@@ -19,7 +21,7 @@ class ShortageError(Exception):
         self.event = event
 
 
-def first_matching(problem: Problem) -> NDArray[np.int32]:
+def first_matching(problem: BeamProblem) -> NDArray[np.int32]:
     """Give each slot in turn the last unit to arrive that has time, keeping trains whole."""
     units, times = problem.units, problem.events["time"].tolist()
     kinds, arrivals = units["kind"].tolist(), units["event"].tolist()
@@ -46,14 +48,14 @@ def first_matching(problem: Problem) -> NDArray[np.int32]:
     return matching
 
 
-def stirred(problem: Problem, matching: NDArray[np.int32], rng: Random) -> NDArray[np.int32]:
+def stirred(problem: BeamProblem, matching: NDArray[np.int32], rng: Random) -> NDArray[np.int32]:
     """Return a matching with up to as many random swaps as there are units."""
     kinds, arrivals = problem.units["kind"].tolist(), problem.units["event"].tolist()
     events, slots = problem.slots["event"].tolist(), matching.tolist()
     alike: dict[int, list[int]] = defaultdict(list)
     for unit, kind in enumerate(kinds):
         alike[kind].append(unit)
-    for _ in range(int(len(slots) * rng.random() ** 4)):
+    for _ in range(int(len(slots) * rng.random() ** FEW_SWAPS_POWER)):
         one = rng.randrange(len(slots))
         other = rng.choice(alike[kinds[one]])
         if max(arrivals[one], arrivals[other]) < min(events[slots[one]], events[slots[other]]):

@@ -3,15 +3,17 @@
 from tusp.beam.compile_problem import Compiled
 from tusp.beam.trial import Path
 from tusp.model.clock import clock
-from tusp.model.scenario import Arrival, Closure
+from tusp.model.scenario import Arrival, Closure, Departure, Pin
 
 
 def name_event(compiled: Compiled, layer: int) -> str:
     if layer >= len(compiled.happenings):
-        return f"the end at {clock(compiled.scenario.end)}"
+        return f"the end at {clock(compiled.table.scenario.end)}"
     event = compiled.happenings[layer]
     if isinstance(event, Closure):
         return f"the closure of {event.track} at {clock(event.start)}"
+    if isinstance(event, Pin):
+        return f"the pin of {event.unit} on {event.track} at {clock(event.time)}"
     kind, members = (
         ("arrival", event.units) if isinstance(event, Arrival) else ("departure", event.wants)
     )
@@ -20,7 +22,7 @@ def name_event(compiled: Compiled, layer: int) -> str:
 
 
 def describe_obstacle(compiled: Compiled, furthest: Path, is_stuck: bool) -> str:
-    trains = [not isinstance(each, Closure) for each in compiled.happenings]
+    trains = [isinstance(each, Arrival | Departure) for each in compiled.happenings]
     passed = sum(trains[: furthest.layer])
     done = f"The search got through {passed} of {sum(trains)} arrivals and departures"
     event = name_event(compiled, furthest.layer)
@@ -31,5 +33,7 @@ def describe_obstacle(compiled: Compiled, furthest: Path, is_stuck: bool) -> str
     stopper = compiled.happenings[furthest.layer]
     if isinstance(stopper, Closure):
         return f"{done}, but could not clear the track for {event}."
+    if isinstance(stopper, Pin):
+        return f"{done}, but could not have the unit in place for {event}."
     lacking = "place" if isinstance(stopper, Arrival) else "train in time"
     return f"{done}, but found no {lacking} for {event}."

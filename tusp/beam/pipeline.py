@@ -1,75 +1,98 @@
-"""Running trials on several threads, with a result that does not depend on how many."""
+"""Running jobs on several threads, with results that do not depend on how many.
+
+Jobs are added some way ahead, and their results are taken in the order in which they were added.
+It does without `concurrent.futures`, which refuses work once the main thread has ended.
+"""
 
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import replace
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Generic, TypeVar
 
-from tusp.beam.kernels.problem import Problem
-from tusp.beam.shortcuts import without_detours
-from tusp.beam.strategy import Strategy
-from tusp.beam.trial import Outcome, Trial, run_trial
-
-MOST_IN_FLIGHT = 8
-FAILURES_PER_PLACE = 6  # for one more to be in flight
 TICK_SECONDS = 0.1
 
+Value = TypeVar("Value")
+MustStop = Callable[[], bool]
 
-class Pipeline:
-    """Trials are proposed some way ahead, and learnt from in the order of proposal."""
 
-    def __init__(self, problem: Problem, threads: int, on_tick: Callable[[], None]) -> None:
-        self.problem, self.on_tick = problem, on_tick
+class _Job(Generic[Value]):
+    def __init__(self, work: Callable[[MustStop], Value]) -> None:
+        self._work = work
+        self.is_queued = self.is_dropped = False
+        self.done = threading.Event()
+        self.result: list[Value | Exception] = []
+
+    def run(self, must_stop: MustStop) -> None:
+        try:
+            if not self.is_dropped:
+                self.result.append(self._work(lambda: self.is_dropped or must_stop()))
+        except Exception as error:  # it is raised again in the thread that takes the result
+            self.result.append(error)
+        self.done.set()
+
+
+class Pipeline(Generic[Value]):
+    def __init__(self, threads: int, on_tick: Callable[[], None]) -> None:
         self.deadline = 0.0
-        self.trials = self.states = self.width = 0
-        self._pool = ThreadPoolExecutor(min(threads, MOST_IN_FLIGHT))
-        self._flying: deque[tuple[Strategy, Trial, Future[Outcome]]] = deque()
-        self._dropped = threading.Event()
+        self._threads, self._on_tick = threads, on_tick
+        self._workers = 0
+        self._queue: SimpleQueue[_Job[Value] | None] = SimpleQueue()
+        self._jobs: deque[_Job[Value]] = deque()
         self._next_tick = time.perf_counter() + TICK_SECONDS
 
-    def has_time(self) -> bool:
-        return time.perf_counter() < self.deadline
+    def __len__(self) -> int:
+        return len(self._jobs)
 
-    def next_outcome(self, choose: Callable[[], Strategy], failures: int) -> Outcome:
-        """Top up the trials in flight, wait for the oldest, and let its strategy learn from it."""
-        # While each trial gets further than the last, those proposed ahead would be wasted.
-        ahead = 2 + failures // FAILURES_PER_PLACE if failures else 1
-        while len(self._flying) < min(ahead, MOST_IN_FLIGHT):
-            strategy = choose()
-            trial = strategy.propose()
-            self._flying.append(
-                (strategy, trial, self._pool.submit(self._run, trial, self._dropped))
-            )
-        strategy, trial, future = self._flying.popleft()
-        while True:
-            if time.perf_counter() >= self._next_tick:
-                self._next_tick = time.perf_counter() + TICK_SECONDS
-                self.on_tick()
-            if wait([future], TICK_SECONDS).done:
-                break
-        outcome = future.result()
-        self.trials, self.width = self.trials + 1, trial.breadth.width
-        self.states += outcome.states
-        strategy.learn(trial, outcome)
-        return outcome
+    def is_late(self) -> bool:
+        return time.perf_counter() >= self.deadline
 
-    def _run(self, trial: Trial, dropped: threading.Event) -> Outcome:
-        def must_stop() -> bool:
-            return dropped.is_set() or not self.has_time()
+    def add(self, work: Callable[[MustStop], Value]) -> None:
+        self._jobs.append(_Job(work))
 
-        outcome = run_trial(self.problem, trial, must_stop)
-        if outcome.path.complete:
-            return replace(outcome, path=without_detours(self.problem, outcome.path, must_stop))
-        return outcome
+    def take(self) -> Value:
+        """Return the result of the oldest job."""
+        if len(self._jobs) > 1 and self._threads > 1:
+            self._share_out()
+        job = self._jobs[0]
+        if not job.is_queued:
+            job.run(self._tick)
+        # A wait without a time limit cannot be interrupted on Windows.
+        while not job.done.wait(TICK_SECONDS):
+            self._tick()
+        self._tick()
+        (result,) = self._jobs.popleft().result
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    def _tick(self) -> bool:
+        if time.perf_counter() >= self._next_tick:
+            self._next_tick = time.perf_counter() + TICK_SECONDS
+            self._on_tick()
+        return self.is_late()
+
+    def _share_out(self) -> None:
+        with suppress(RuntimeError):  # no more threads can be started
+            while self._workers < min(self._threads, len(self._jobs)):
+                threading.Thread(target=self._serve, daemon=True).start()
+                self._workers += 1
+        for job in self._jobs:
+            if self._workers and not job.is_queued:
+                job.is_queued = True
+                self._queue.put(job)
+
+    def _serve(self) -> None:
+        while job := self._queue.get():
+            job.run(self.is_late)
 
     def drop_the_rest(self) -> None:
-        self._dropped.set()
-        self._dropped = threading.Event()
-        while self._flying:
-            self._flying.pop()[2].cancel()
+        while self._jobs:
+            self._jobs.pop().is_dropped = True
 
     def close(self) -> None:
         self.drop_the_rest()
-        self._pool.shutdown(wait=False)
+        for _ in range(self._workers):
+            self._queue.put(None)

@@ -1,190 +1,157 @@
-"""The beam search from end to end: try until a plan is found, then improve it."""
+"""The beam search from end to end: find a plan, tidy it, and improve it if asked to."""
 
 import gc
 import time
-from itertools import count
+from contextlib import suppress
 from pathlib import Path as FilePath
 
 from tusp.beam import kernels
 from tusp.beam.actions import plan_of
-from tusp.beam.compile_problem import Compiled, compile_problem
-from tusp.beam.kernels.frontier import POOLS
-from tusp.beam.kernels.problem import ARRIVAL
-from tusp.beam.kernels.state import new_store
-from tusp.beam.matching import ShortageError, first_matching
+from tusp.beam.compile_problem import Compiled, OutOfTimeError, compile_problem
+from tusp.beam.effort import Effort
+from tusp.beam.finder import Finder
+from tusp.beam.improver import Improver
+from tusp.beam.lateness import Postponements
+from tusp.beam.local_search import LocalSearch
+from tusp.beam.matching import ShortageError
 from tusp.beam.obstacle import describe_obstacle, name_event
-from tusp.beam.pipeline import MOST_IN_FLIGHT, Pipeline
-from tusp.beam.strategy import Improvement, Strategy
+from tusp.beam.params import BeamParams
+from tusp.beam.scope import HONOURS
 from tusp.beam.trial import Path
+from tusp.model.features import require_honoured
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario, Stand, Unit, UnitType
 from tusp.model.yard import Part, Yard
 from tusp.network.jit import is_cached
+from tusp.proofs.lower_bound import lower_bound
 
-WIDEST = 4096
-STATE_MEMORY = 400 * 1024**2  # for all trials in flight
-EXHAUSTED = 8  # trials that had nothing left to try, after which a strategy is given up
-# Work, in states for each event, before arrivals may be held, and before such a plan is accepted.
-TRY_HOLDING = 20_000
-ACCEPT_HOLDING = 200_000
-MOST_EVENTS_COUNTED = 40
-SHORTENING_TRIALS = 40
+KERNELS = 4
+DEFAULT_PARAMS = BeamParams()
 
 
 def is_compiled() -> bool:
-    return is_cached(FilePath(kernels.__file__).parent, kernels=3)
+    return is_cached(FilePath(kernels.__file__).parent, KERNELS)
 
 
 def warm_up() -> None:
     """Compile or load every kernel, by planning the smallest of nights."""
     kind = UnitType("type", 1)
     yard = Yard("", (Part("track", "track", length=1, park=True),))
-    stand = Stand("train", (Unit("unit", kind),), "track", "a")
+    night = Scenario("", 0, 1, (kind,), stands=(Stand("S", (Unit("unit", kind),), "track", "a"),))
     # Compiling makes millions of objects, and looking for garbage among them takes seconds.
     collects = gc.isenabled()
     gc.disable()
     try:
-        result = search(yard, Scenario("", 0, 1, (kind,), stands=(stand,)), Limits(seconds=1e6))
+        if search(yard, night, Limits(seconds=1e6)).interrupted:
+            raise KeyboardInterrupt
+        LocalSearch(compile_problem(yard, night).problem, None, DEFAULT_PARAMS.repair).run(1, bool)
     finally:
         if collects:
             gc.enable()
-    if result.interrupted:
-        raise KeyboardInterrupt
 
 
 def search(
-    yard: Yard, scenario: Scenario, limits: Limits, progress: Progress | None = None
+    yard: Yard,
+    scenario: Scenario,
+    limits: Limits,
+    progress: Progress | None = None,
+    params: BeamParams = DEFAULT_PARAMS,
 ) -> Result:
-    began = time.perf_counter()
-    compiled = compile_problem(yard, scenario)
-    try:
-        start = Path(first_matching(compiled.problem))
-    except ShortageError as shortage:
-        reason = f"No unit of the right type is left for {name_event(compiled, shortage.event)}."
-        stats = {"search_seconds": time.perf_counter() - began}
-        return Result("unknown", "beam", scenario.timing, reason=reason, stats=stats)
-    run = _Run(compiled, start, limits, progress, began)
+    require_honoured(yard, scenario, HONOURS, "beam")
+    run = _Run(yard, scenario, params, Effort(limits, progress, time.perf_counter()))
     interrupted = False
     try:
-        run.find()
-        run.shorten_holds()
+        with suppress(OutOfTimeError):
+            run.find()
         run.improve()
     except KeyboardInterrupt:
         interrupted = True
+    except MemoryError:
+        if run.best is None:
+            raise
     finally:
-        run.pipeline.close()
+        run.effort.pipeline.close()
     return run.result(interrupted)
 
 
 class _Run:
-    def __init__(
-        self,
-        compiled: Compiled,
-        start: Path,
-        limits: Limits,
-        progress: Progress | None,
-        began: float,
-    ) -> None:
-        self.compiled, self.limits, self.progress, self.began = compiled, limits, progress, began
-        self.problem = problem = compiled.problem
-        self.pipeline = Pipeline(problem, limits.threads, self._report)
-        row_bytes = sum(array.nbytes for array in new_store(problem, 1)) + 1024
-        memory = min(STATE_MEMORY, limits.memory_bytes // 2) // MOST_IN_FLIGHT
-        self.widest = max(1, min(WIDEST, memory // (2 * POOLS * row_bytes)))
-        self.prompt = Strategy(problem, start, f"{limits.seed}", self.widest, may_hold=False)
-        self.holding = Strategy(problem, start, f"{limits.seed} held", self.widest, may_hold=True)
-        gates = problem.events["track"][problem.events["kind"] == ARRIVAL]
-        parks = problem.network.tracks["park"][gates]
-        self.can_hold = compiled.scenario.timing == "route" and not parks.all()
-        self.events = min(len(compiled.happenings) + 1, MOST_EVENTS_COUNTED)
-        self.lower_bound = int(problem.events["moves_to_come"][0])
-        self.best: Path | None = None
-        self.found_after = 0.0
+    def __init__(self, yard: Yard, scenario: Scenario, params: BeamParams, effort: Effort) -> None:
+        self.yard, self.scenario, self.params, self.effort = yard, scenario, params, effort
+        self.compiled: Compiled | None = None
+        self.finder: Finder | None = None
+        self.improver: Improver | None = None
+        self.reason = "The search got nowhere before it was stopped."
+        self.stats: dict[str, float] = {}
+
+    @property
+    def best(self) -> Path | None:
+        return self.improver.best if self.improver else self.finder.best if self.finder else None
 
     def find(self) -> None:
-        """Search until there is a plan. One with a held arrival is only a last resort."""
-        pipeline, turns = self.pipeline, count()
-        pipeline.deadline = self.began + self.limits.seconds
-
-        def is_hopeless(states_for_each_event: int) -> bool:
-            stalled = self.prompt.states_since_progress >= self.events * states_for_each_event
-            return stalled or self.prompt.exhausted >= EXHAUSTED
-
-        def choose() -> Strategy:
-            if self.can_hold and is_hopeless(TRY_HOLDING) and next(turns) % 3 == 0:
-                return self.holding
-            return self.prompt
-
-        while self._may_go_on():
-            obstacle = self.prompt.obstacle
-            path = pipeline.next_outcome(choose, self.prompt.failures).path
-            if self.prompt.obstacle > obstacle:
-                pipeline.drop_the_rest()
-            self._keep(path)
-            if self.best is not None and (not self.best.cost[0] or is_hopeless(ACCEPT_HOLDING)):
+        effort, limits, pipeline = self.effort, self.effort.limits, self.effort.pipeline
+        deadline = pipeline.deadline
+        self.compiled = self._compile({})
+        if limits.allow_late:
+            pipeline.deadline = effort.began + self.params.punctual_share * limits.seconds
+        self._find_in(self.compiled)
+        pipeline.deadline = deadline
+        postponed = Postponements(self.compiled, self.params)
+        while limits.allow_late and self.best is None and effort.may_go_on():
+            stuck_at = self.finder.furthest.layer if self.finder else self._shortage_at
+            if not postponed.widen(self.compiled, stuck_at):
                 break
-            if (self.holding if self.can_hold else self.prompt).exhausted >= EXHAUSTED:
-                break
-        pipeline.drop_the_rest()
+            self.compiled, self.finder = self._compile(postponed.seconds), None
+            self._find_in(self.compiled, self.params.work_per_delay)
 
-    def shorten_holds(self) -> None:
-        """A search that may hold arrivals also holds some for no need; take that back."""
-        if self.best is not None and self.best.cost[0]:
-            strategy = Improvement(
-                self.problem, self.best, f"{self.limits.seed} sooner", self.widest
-            )
-            work = self.pipeline.states + self.events * TRY_HOLDING
-            for _ in range(SHORTENING_TRIALS):
-                if self._may_go_on() and self.best.cost[0] and self.pipeline.states < work:
-                    self._keep(self.pipeline.next_outcome(lambda: strategy, strategy.failures).path)
-            self.pipeline.drop_the_rest()
-        self.found_after = time.perf_counter() - self.began
+    def _compile(self, postponed: dict[str, int]) -> Compiled:
+        return compile_problem(
+            self.yard,
+            self.scenario,
+            for_export=self.effort.limits.for_export,
+            postponed=postponed,
+            deadline=self.effort.pipeline.deadline,
+        )
+
+    def _find_in(self, compiled: Compiled, work_per_event: float = float("inf")) -> None:
+        try:
+            self.finder = Finder(compiled, self.params, self.effort)
+        except ShortageError as shortage:
+            self._shortage_at, event = shortage.event, name_event(compiled, shortage.event)
+            self.reason = f"No unit of the right type is left for {event}."
+            return
+        self.finder.find(work_per_event)
 
     def improve(self) -> None:
-        if self.best is None or not self.limits.improve_seconds:
+        if self.compiled is None or self.best is None:
             return
-        self.pipeline.deadline = time.perf_counter() + self.limits.improve_seconds
-        strategy = Improvement(self.problem, self.best, f"{self.limits.seed} better", self.widest)
-        while self._may_go_on() and self.best.cost > (0, self.lower_bound):
-            self._keep(self.pipeline.next_outcome(lambda: strategy, strategy.failures).path)
+        limits = self.effort.limits
+        bound = lower_bound(self.yard, self.scenario, allow_late=limits.allow_late)
+        self.stats["lower_bound"] = bound
+        self.improver = Improver(self.compiled.problem, self.params, self.effort, self.best, bound)
+        self.improver.tidy()
+        self.stats["search_seconds"] = self.effort.elapsed()
+        self._show(self.improver.best)
+        if limits.improve_seconds:
+            self.improver.improve(limits.improve_seconds, self._show)
 
-    def _may_go_on(self) -> bool:
-        nodes = self.limits.nodes
-        return self.pipeline.has_time() and (nodes is None or self.pipeline.states < nodes)
-
-    def _keep(self, path: Path) -> None:
-        if path.complete and (self.best is None or path.cost < self.best.cost):
-            self.best = path
-            self.holding.ceiling = path.cost
-
-    def _furthest(self) -> Path:
-        return max(self.prompt.furthest, self.holding.furthest, key=lambda path: path.layer)
-
-    def _report(self) -> None:
-        if self.progress is None:
-            return
-        figures: dict[str, int | str] = {
-            "states": self.pipeline.states,
-            "width": self.pipeline.width,
-        }
-        if self.best is None:
-            figures["reached"] = f"{self._furthest().layer}/{len(self.compiled.happenings)}"
-        else:
-            figures |= {"best": self.best.cost[1], "lower_bound": self.lower_bound}
-            if self.best.cost[0]:
-                figures["held_seconds"] = self.best.cost[0]
-        self.progress(figures)
+    def _show(self, path: Path) -> None:
+        on_plan = self.effort.limits.on_plan
+        if on_plan is not None and self.compiled is not None:
+            self.effort.is_called_off = on_plan(plan_of(self.compiled, path.steps, path.slot_of))
 
     def result(self, interrupted: bool) -> Result:
-        timing = self.compiled.scenario.timing
+        effort, timing, best = self.effort, self.scenario.timing, self.best
         stats = {
-            "search_seconds": self.found_after or time.perf_counter() - self.began,
-            "nodes": self.pipeline.states,
-            "trials": self.pipeline.trials,
-            "lower_bound": self.lower_bound,
+            "search_seconds": effort.elapsed(),
+            "nodes": effort.states,
+            "trials": effort.trials,
         }
-        if self.best is None:
-            reason = describe_obstacle(self.compiled, self._furthest(), self.prompt.is_stuck)
-            return Result("unknown", "beam", timing, None, reason, stats, interrupted)
-        plan = plan_of(self.compiled, self.best.steps, self.best.matching)
-        return Result("solved", "beam", timing, plan, "", stats, interrupted)
+        stats |= self.stats
+        if self.compiled is not None and best is not None:
+            plan = plan_of(self.compiled, best.steps, best.slot_of)
+            return Result("solved", "beam", timing, plan, "", stats, interrupted)
+        if self.compiled is not None and self.finder is not None:
+            self.reason = describe_obstacle(
+                self.compiled, self.finder.furthest, self.finder.is_stuck
+            )
+        return Result("unknown", "beam", timing, None, self.reason, stats, interrupted)

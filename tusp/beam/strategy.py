@@ -2,194 +2,212 @@
 
 import math
 import random
+from typing import NamedTuple
 
 import numpy as np
 
-from tusp.beam.kernels.problem import DEPARTURE, NEVER, Problem
-from tusp.beam.kernels.state import LONGEST_CONVOY
+from tusp.beam.kernels.problem import DEPARTURE, NEVER, BeamProblem
+from tusp.beam.kernels.state import (
+    IGNORES_DELAY,
+    LONGEST_CONVOY,
+    MAY_CUT,
+    MAY_HOLD,
+    SERVES_ON_THE_WAY,
+    SHUNS_DELAY,
+)
 from tusp.beam.matching import stirred
+from tusp.beam.params import BeamParams
 from tusp.beam.trial import Outcome, Path, Trial
-from tusp.beam.weights import Breadth, Weights, blend
+from tusp.beam.weights import Breadth, Weights
 
-LEAST_MEMORY = 64  # events over which a choice is taken to matter
-REPAIRS = 3  # quick trials that go back only a few events, each time the search gets further
-LEADS = 4  # paths that are kept to go back into
-STALE = 25  # trials without a better lead, after which all leads are dropped
-FAILURES_OF_AN_ERA = 8  # what each such new start adds to the count that sets the width
-AFRESH = 0.1  # the share of trials that go all the way back
-SHORT_NIGHT = 10  # events; near this many, most do
-LEAST_BACK = 0.6  # the others go back this power of the steps at least
-MISSES = 6
-CALM_FAILURES = 6  # after these, trials may couple units in passing, and a few are bold
-BOLD = 0.15  # at first, the share of those whose weights are shaken three times as hard
-SPREAD = 0.4  # of the logarithm of a weight
-HERITAGE = 0.7  # how much of a lead's deviation its successors keep
-BLAME = 0.3  # added to the slots of a departure that fails
-FORGIVENESS = np.float32(0.95)
-HASTES = (0.0, 0.5, 1.0, 1.0, 1.0)
-PARKING_HASTES = (0.0, 0.0, 0.0, 0.5)
+ALWAYS_MOVE = -1.0  # a tolerance below any trouble
+SEED_BITS = 62
 
-# A path worth going back into, and the trial that found it.
-Lead = tuple[Path, Trial | None]
+
+class Lead(NamedTuple):
+    path: Path
+    trial: Trial | None  # that found it
 
 
 class Strategy:
-    """Restarts the beam ever wider, from points of the best paths, with its weights shaken."""
+    """Runs the beam ever wider, from points of the best paths, with its weights shaken."""
 
-    def __init__(self, problem: Problem, start: Path, seed: str, widest: int, may_hold: bool):
-        self.problem, self.widest, self.may_hold = problem, widest, may_hold
+    def __init__(
+        self, problem: BeamProblem, params: BeamParams, start: Path, seed: str, may_hold: bool
+    ) -> None:
+        self.problem, self.params, self.may_hold = problem, params, may_hold
         self.random = random.Random(seed)
         self.start = self.furthest = start
         self.is_stuck = False  # some trial ran out of states, rather than of time
         self.leads: list[Lead] = []
-        self.stale = 0
-        self.era = 0  # how often the leads have been dropped
-        self.blame = np.ones(len(problem.slots), np.float32)
-        self.memory = max(LEAST_MEMORY, 3 * int(problem.events["crowd"].max()))
+        self.trials_without_gain = 0
+        self.restarts = 0
+        self.slot_weights = np.ones(len(problem.slots), np.float32)
+        crowd = int(problem.events["crowd"].max())
+        self.memory = max(params.least_memory_events, params.memory_events_per_unit * crowd)
         only_parks = not problem.units["todo"].any() and not problem.slots["position"].any()
-        self.hastes = PARKING_HASTES if only_parks else HASTES
-        self.ceiling = NEVER, NEVER
+        self.hurries = params.parking_hurries if only_parks else params.hurries
+        self.most_held = NEVER
         self.obstacle = 0  # the layer at which the present run of failures began
-        self.failures = 0  # in that run, repairs aside
-        self.repairs = 0  # tried on the furthest path
+        self.failures = 0  # in that run, quick retries aside
+        self.retries = 0  # tried on the furthest path
         self.states_since_progress = 0
-        self.exhausted = 0  # trials in a row that ran out of states to try, not out of width
+        self.has_run_dry = False  # the last trial from the start had room for every state
+        self.exhausted = 0  # such trials in a row that tried every kind of move
+
+    def has_given_up(self) -> bool:
+        return self.exhausted >= self.params.exhaustive_trials
 
     def propose(self) -> Trial:
-        if self.repairs < REPAIRS:
-            return self._repair()
-        rng = self.random
+        if self.retries < self.params.quick_retries:
+            return self._quick_retry()
         self.failures += 1
-        leads = self.leads or [(self.furthest, None)]
+        params, rng, slot_weights = self.params, self.random, self.slot_weights.copy()
+        leads = self.leads or [Lead(self.furthest, None)]
         path, parent = leads[int(len(leads) * rng.random() ** 2)]
-        # A long timetable is only ever taken back so far, unless that keeps failing.
-        most = len(path.steps) - path.steps_before(
-            path.layer - self.memory * (1 + self.failures // 32)
-        )
-        share = min(AFRESH + (SHORT_NIGHT / len(self.problem.events)) ** 2, 0.6)
-        afresh = rng.random() < share or len(self.leads) < 2
-        back = most if afresh else round(most ** rng.uniform(LEAST_BACK, 1.0))
-        blame = self.blame.copy()
-        if afresh and back == len(path.steps) and self.era and rng.random() < 0.7:
+        keep = self._steps_to_keep(path)
+        if keep == 0 and self.restarts and rng.random() < params.new_matching_chance:
             # What the leads have taught, their matching above all, may be what is wrong with them.
-            path, parent, back = Path(stirred(self.problem, self.start.matching, rng)), None, 0
-            blame[:] = 1
-        haste = parent.haste if parent and rng.random() < 0.7 else rng.choice(self.hastes)
-        width = 2 * math.sqrt(1 + self.failures) * 1.004 ** min(self.failures, 2000)
-        breadth = self._breadth(width * 2 ** rng.uniform(-1, 1))._replace(
-            tolerance=rng.choice((-1.0, 0.5)),
-            misses=MISSES,
-            convoy=LONGEST_CONVOY if haste and self.failures > CALM_FAILURES else 1,
+            path, parent = Path(stirred(self.problem, self.start.slot_of, rng)), None
+            slot_weights[:] = 1
+        inherits = parent is not None and rng.random() < params.inherited_hurry_chance
+        hurry = parent.hurry if parent and inherits else rng.choice(self.hurries)
+        growth = min(self.failures * math.log(params.width_growth), math.log(params.widest))
+        width = params.first_width * math.sqrt(1 + self.failures) * math.exp(growth)
+        breadth = self._breadth(width * params.width_spread ** rng.uniform(-1, 1))._replace(
+            tolerance=rng.choice((ALWAYS_MOVE, Breadth().tolerance)), misses=params.most_misses
         )
-        weights, until = self._shaken(haste, parent), self.furthest.layer + self.memory // 3
+        tries_everything = self.has_run_dry and rng.random() < 1 - params.rare_move_chance
+        if tries_everything or self.failures > params.plain_failures:
+            breadth = self._with_rare_moves(breadth, hurry, tries_everything)
+        until = self.furthest.layer + self.memory // params.memory_events_per_unit
         if until + self.memory > len(self.problem.events):
             until = NEVER
-        return Trial(path, len(path.steps) - back, breadth, weights, blame, haste, until, self.era)
-
-    def _repair(self) -> Trial:
-        """Go back a few events into the furthest path. At the outset, this is the first trial."""
-        outset = self.furthest.layer == 0 and self.repairs == 0
-        keep = self.furthest.steps_before(self.furthest.layer - 4 * 2**self.repairs)
-        self.repairs += 1
-        haste = self.random.choice(self.hastes) if self.failures else 0.0
-        weights = Weights() if outset else self._shaken(haste, None)
-        breadth = self._breadth(1 + self.repairs + math.sqrt(self.failures))
-        return Trial(self.furthest, keep, breadth, weights, self.blame.copy(), haste)
-
-    def _breadth(self, width: float) -> Breadth:
-        rng, kept = self.random, min(round(width), self.widest)
-        return Breadth(
-            width=kept,
-            patience=1 + int(rng.random() * math.log2(width)),
-            origins=12 + kept // 2,
-            stops=24 + kept // 2,
-            stride=2 ** rng.uniform(1.1, 2.5),
-            seed=rng.getrandbits(62),
-            may_hold=self.may_hold,
-            ceiling_held=self.ceiling[0],
-            ceiling_cost=self.ceiling[1],
+        weights = self._shaken(hurry, parent)
+        return Trial(
+            path,
+            keep,
+            breadth,
+            weights,
+            slot_weights,
+            hurry,
+            until,
+            self.restarts,
+            tries_everything,
         )
 
-    def _shaken(self, haste: float, parent: Trial | None) -> Weights:
-        """Return weights near the usual ones for a haste, leaning the way a parent's did."""
-        rng, usual = self.random, blend(haste)
-        bold_share = min(BOLD * (1 + self.era / 2), 0.6) * (self.failures > CALM_FAILURES)
-        boldness = 3 if rng.random() < bold_share else 1
-        own, base = (parent.weights, blend(parent.haste)) if parent else (usual, usual)
+    def _steps_to_keep(self, path: Path) -> int:
+        params, rng = self.params, self.random
+        # A long timetable is only ever taken back so far, unless that keeps failing.
+        events_back = self.memory * (1 + self.failures // params.failures_per_memory)
+        least = path.steps_before(path.layer - events_back)
+        shortness = (params.short_night_events / len(self.problem.events)) ** 2
+        chance = min(params.fresh_start_chance + shortness, params.most_fresh_start_chance)
+        if rng.random() < chance or len(self.leads) < 2:
+            return least
+        back = (len(path.steps) - least) ** rng.uniform(params.least_back_power, 1.0)
+        return len(path.steps) - round(float(back))
+
+    def _quick_retry(self) -> Trial:
+        """Go back a few events into the furthest path. At the outset, this is the first trial."""
+        params, furthest = self.params, self.furthest
+        is_first = furthest.layer == 0 and self.retries == 0
+        keep = furthest.steps_before(furthest.layer - params.quick_retry_events * 2**self.retries)
+        hurry = self.random.choice(self.hurries) if self.failures else 0.0
+        weights = params.thrifty_weights if is_first else self._shaken(hurry, None)
+        breadth = self._breadth(params.first_width + self.retries + math.sqrt(self.failures))
+        self.retries += 1
+        return Trial(furthest, keep, breadth, weights, self.slot_weights.copy(), hurry)
+
+    def _breadth(self, width: float) -> Breadth:
+        params, rng = self.params, self.random
+        kept = max(1, min(round(width), params.widest))
+        strides = params.longest_stride / params.shortest_stride
+        return Breadth(
+            width=kept,
+            patience=1 + int(rng.random() * math.log2(max(width, 1))),
+            origins=params.least_origins + kept // 2,
+            stops=params.least_stops + kept // 2,
+            stride=params.shortest_stride * strides ** rng.random(),
+            options=MAY_HOLD * self.may_hold,
+            most_held=self.most_held,
+            seed=rng.getrandbits(SEED_BITS),
+        )
+
+    def _with_rare_moves(self, breadth: Breadth, hurry: float, all_of_them: bool) -> Breadth:
+        """Allow some of the kinds of move that most nights do without, as each costs time."""
+        rng, chance = self.random, 1.0 if all_of_them else self.params.rare_move_chance
+        cuts, on_the_way, apart, unserviced, times, routes = (
+            rng.random() < chance for _ in "123456"
+        )
+        options = MAY_CUT * cuts | SERVES_ON_THE_WAY * on_the_way
+        options |= rng.choice((0, IGNORES_DELAY, SHUNS_DELAY)) * routes
+        shares_moves = (hurry or all_of_them) and not self.problem.network.rules["for_export"]
+        return breadth._replace(
+            options=breadth.options | options,
+            convoy=LONGEST_CONVOY if shares_moves else 1,
+            serves_apart=apart,
+            combines_unserviced=unserviced,
+            tells_times_apart=cuts or times,
+        )
+
+    def _shaken(self, hurry: float, parent: Trial | None) -> Weights:
+        """Return weights near the usual ones for a hurry, leaning the way a parent's did."""
+        params, rng, usual = self.params, self.random, self.params.weights_for(hurry)
+        chance = params.bold_chance + params.bold_chance_per_restart * self.restarts
+        may_be_bold = self.failures > params.plain_failures
+        is_bold = may_be_bold and rng.random() < min(chance, params.most_bold_chance)
+        boldness = params.bold_spread_factor if is_bold else 1
+        own, base = (parent.weights, params.weights_for(parent.hurry)) if parent else (usual, usual)
+        spread, kept = boldness * params.weight_spread, params.inherited_deviation
         shaken = Weights._make(
-            weight and weight * (was / of) ** HERITAGE * rng.lognormvariate(0, boldness * SPREAD)
+            weight and weight * (was / of) ** kept * math.exp(rng.gauss(0, spread))
             for weight, was, of in zip(usual, own, base, strict=True)
         )
         return shaken._replace(
-            eager=min(shaken.eager, 1),
-            soft=min(shaken.soft, 1),
-            noise=boldness**2 * rng.expovariate(2),
-            whim=boldness**2 * rng.expovariate(7),
+            service_hurry_share=min(shaken.service_hurry_share, 1),
+            moving_blocker_share=min(shaken.moving_blocker_share, 1),
+            score_noise=boldness**2 * params.score_noise * rng.expovariate(1),
+            track_noise=boldness**2 * params.track_noise * rng.expovariate(1),
         )
 
     def learn(self, trial: Trial, outcome: Outcome) -> None:
-        path = outcome.path
+        params, path = self.params, outcome.path
         self.states_since_progress += outcome.states
         self.is_stuck |= not outcome.cut_short
         if path.layer > self.furthest.layer:
-            self.furthest, self.repairs = path, 0
+            self.furthest, self.retries = path, 0
         if path.layer > self.obstacle + self.memory:
             self.obstacle, self.failures, self.states_since_progress = path.layer, 0, 0
             self.leads = []
         if trial.keep == 0:
-            self.exhausted = self.exhausted + 1 if outcome.exhaustive else 0
-        self.blame = 1 + (self.blame - 1) * FORGIVENESS
+            self.has_run_dry = outcome.exhaustive or (self.has_run_dry and trial.tries_everything)
+            self.exhausted = (self.exhausted + trial.tries_everything) * outcome.exhaustive
+        self.slot_weights = 1 + (self.slot_weights - 1) * np.float32(params.slot_weight_decay)
         for layer in path.missed if outcome.cut_short else (*path.missed, path.reach):
             event = self.problem.events[layer]
             if event["kind"] == DEPARTURE:
-                self.blame[event["first"] : event["first"] + event["size"]] += BLAME
-        if trial.breadth.misses:
+                slots = slice(event["first"], event["first"] + event["size"])
+                self.slot_weights[slots] += params.missed_slot_weight
+        if trial.breadth.misses and trial.restarts == self.restarts:
             self._rank(path, trial)
 
     def _rank(self, path: Path, trial: Trial) -> None:
         """Let a path take the place of the one it grew from, so that the leads stay unalike."""
-        if trial.era != self.era:
-            return
-        is_best = not self.leads or _flaws(path) < _flaws(self.leads[0][0])
-        self.stale = 0 if is_best else self.stale + 1
-        if self.stale > STALE:
+        is_best = not self.leads or self._flaws(path) < self._flaws(self.leads[0].path)
+        self.trials_without_gain = 0 if is_best else self.trials_without_gain + 1
+        if self.trials_without_gain > self.params.trials_before_restart:
             # Leads come to share an early mistake, and a newcomer cannot rival them in time.
-            self.leads, self.stale, self.era = [], 0, self.era + 1
-            self.failures = min(self.failures, FAILURES_OF_AN_ERA * self.era)
+            self.leads, self.trials_without_gain, self.restarts = [], 0, self.restarts + 1
+            self.failures = min(self.failures, self.params.failures_per_restart * self.restarts)
             return
-        others = [lead for lead in self.leads if not (trial.keep and lead[0] is trial.origin)]
-        if len(others) == len(self.leads) or _flaws(path) <= _flaws(trial.origin):
-            leads: list[Lead] = [(path, trial), *others]
-            self.leads = sorted(leads, key=lambda lead: _flaws(lead[0]))[:LEADS]
+        others = [lead for lead in self.leads if not (trial.keep and lead.path is trial.origin)]
+        if len(others) == len(self.leads) or self._flaws(path) <= self._flaws(trial.origin):
+            ranked = sorted([Lead(path, trial), *others], key=lambda lead: self._flaws(lead.path))
+            self.leads = ranked[: self.params.leads]
 
-
-def _flaws(path: Path) -> float:
-    """Return about how many departures a path fails, up to a constant."""
-    return len(path.missed) + 0.7 * path.undone - 0.3 * path.reach - 0.05 * path.layer
-
-
-class Improvement(Strategy):
-    """Looks for plans no dearer than the best, caring more about each move."""
-
-    def __init__(self, problem: Problem, best: Path, seed: str, widest: int) -> None:
-        super().__init__(problem, best, seed, widest, may_hold=best.cost[0] > 0)
-        self.best: Lead = best, None
-
-    def propose(self) -> Trial:
-        rng, (path, parent) = self.random, self.best
-        # A little dearer is let through, as its shortcuts may make it the best.
-        self.ceiling = path.cost[0], path.cost[1] + 2
-        self.failures += 1
-        keep = int(len(path.steps) * max(0.0, rng.uniform(-0.5, 0.9)))
-        breadth = self._breadth(3 * math.sqrt(self.failures) * 2 ** rng.uniform(-1, 1))
-        stepwise = self.problem.network.rules["stepwise"]
-        duration = 2 ** rng.uniform(0, 3) if stepwise else 2 ** rng.uniform(-5, -1)
-        move = 2 ** rng.uniform(-0.3, 3.3) / (1 + duration)
-        haste = rng.choice(self.hastes[:3])
-        weights = self._shaken(haste, parent)._replace(move=move, duration=duration)
-        weights = weights._replace(hold=weights.hold * 2 ** rng.uniform(0, 6))
-        return Trial(path, keep, breadth, weights, self.blame, haste)
-
-    def learn(self, trial: Trial, outcome: Outcome) -> None:
-        if outcome.path.complete and outcome.path.cost <= self.best[0].cost:
-            self.best = outcome.path, trial
+    def _flaws(self, path: Path) -> float:
+        """Return about how many departures a path fails, up to a constant."""
+        params = self.params
+        merit = params.reach_merit * path.reach + params.layer_merit * path.layer
+        return len(path.missed) + params.open_task_flaw * path.undone - merit

@@ -2,29 +2,44 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.attempt import FOUND, LATEST, ROOT, RUNNING, Attempt, new_attempt
-from tusp.beam.kernels.problem import NEVER, NONE, Problem, Records
+from tusp.beam.kernels.problem import NEVER, BeamProblem
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
-from tusp.beam.kernels.state import MOVE, NEXT_EVENT, STEP, State
+from tusp.beam.kernels.state import MOVE, NEXT_EVENT, STEP, Store
 from tusp.beam.kernels.sweep import advance
+from tusp.beam.kernels.workspace import FOUND, LATEST, ROOT, RUNNING, Workspace, new_workspace
 from tusp.beam.weights import BREADTH, WEIGHTS, Breadth, Weights
+from tusp.network.records import NONE, Record, Records
 
-SLICE_STATES = 4000  # between two looks at the clock
+SLICE_STATES = 4000  # between two looks at the clock, on a yard of up to so many parts
+SLICE_PARTS = 200
+
+
+class Price(NamedTuple):
+    """What a plan costs. The fields count in this order."""
+
+    late: int = NEVER  # seconds
+    held: int = NEVER
+    cost: int = NEVER  # steps under step timing, else moves
+
+    @classmethod
+    def of(cls, totals: Record) -> "Price":
+        return cls(int(totals["late"]), int(totals["held"]), int(totals["cost"]))
 
 
 @dataclass(frozen=True)
 class Path:
-    """Steps from the start to some layer, and a matching that suits them."""
+    """Steps from the start to some layer, and a slot for each unit that suits them."""
 
-    matching: NDArray[np.int32]
+    slot_of: NDArray[np.int32]
     steps: Records = field(default_factory=lambda: np.zeros(0, STEP))
     layer: int = 0
     complete: bool = False
-    cost: tuple[int, int] = (NEVER, NEVER)  # held seconds, then moves or steps
+    price: Price = field(default_factory=Price)
     missed: tuple[int, ...] = ()  # the events it failed at, from `layer` on, when pushed past them
     reach: int = 0  # the layer at which that ended
     undone: int = 0  # tasks of the units that were missed or left at that point
@@ -41,10 +56,11 @@ class Trial:
     keep: int  # how many of the origin's steps
     breadth: Breadth
     weights: Weights
-    blame: NDArray[np.float32]
-    haste: float = 0.0  # the blend that the weights came from
+    slot_weights: NDArray[np.float32]
+    hurry: float = 0.0  # the blend that the weights came from
     until: int = NEVER  # a layer after which it may as well stop
-    era: int = 0  # of the strategy that proposed it
+    restarts: int = 0  # of the strategy that proposed it
+    tries_everything: bool = False  # every kind of move is allowed
 
 
 @dataclass(frozen=True)
@@ -55,59 +71,62 @@ class Outcome:
     cut_short: bool  # it was stopped while still alive
 
 
-def run_trial(problem: Problem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
+def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
     kept = trial.origin.steps[: trial.keep].copy()
-    replayer = new_replayer(problem, trial.origin.matching)
-    replay(problem, replayer, kept, False)
+    replayer = new_replayer(problem, trial.origin.slot_of)
+    if not replay(problem, replayer, kept, False):
+        return Outcome(Path(trial.origin.slot_of), len(kept), False, False)
     breadth, weights = np.array([trial.breadth], BREADTH)[0], np.array([trial.weights], WEIGHTS)[0]
-    attempt = new_attempt(problem, breadth, weights, trial.blame, replayer.matching)
-    store, cursor = attempt.frontier.store, attempt.cursor
+    work = new_workspace(problem, breadth, weights, trial.slot_weights, replayer.matching)
+    store, cursor = work.frontier.store, work.cursor
     copy_row(replayer.store, CURRENT, store, ROOT)
     cursor["layer"] = replayer.store.totals[CURRENT]["layer"]
     if len(kept) and kept[-1]["kind"] == MOVE:
-        cursor["until"] = kept[-1]["start_by"]  # the stretch of a lull that it had come to
+        cursor["until"] = min(kept[-1]["start_by"], problem.events[cursor["layer"]]["time"])
 
+    at_once = SLICE_STATES * SLICE_PARTS // max(int(problem.network.rules["parts"]), SLICE_PARTS)
     while True:
-        advance(problem, attempt, int(cursor["states"]) + SLICE_STATES)
+        advance(problem, work, int(cursor["states"]) + at_once + 1)
         if cursor["status"] != RUNNING or cursor["layer"] > trial.until or must_stop():
             break
-        if cursor["trail_size"] == len(attempt.trail):
-            attempt = attempt._replace(trail=np.resize(attempt.trail, 2 * len(attempt.trail)))
+        if cursor["trail_size"] == len(work.trail):
+            work = work._replace(trail=np.resize(work.trail, 2 * len(work.trail)))
 
     # Replaying what was found tells which units went with which departures.
-    steps, totals = _steps_to_root(attempt), store.totals[ROOT]
-    replay(problem, replayer, steps, False)
+    steps, found = _steps_to_root(work), bool(cursor["status"] == FOUND)
     present = store.units[ROOT, : store.queues[ROOT, -1]["first"]]
-    replayer.matching[present["unit"]] = present["slot"]
+    if not replay(problem, replayer, steps, found):
+        raise RuntimeError("the beam search could not replay its own steps")
+    replayer.matching.slot_of[present["unit"]] = present["slot"]
     path = Path(
-        replayer.matching,
-        np.concatenate([kept, steps]),
-        int(replayer.store.totals[CURRENT]["layer"]),
-        bool(cursor["status"] == FOUND),
-        (int(totals["held"]), int(totals["cost"])),
-        tuple(attempt.missed[: cursor["misses"]].tolist()),
-        int(cursor["layer"]),
-        int(cursor["undone"]) + _open_tasks(problem, store),
+        slot_of=replayer.matching.slot_of,
+        steps=np.concatenate([kept, steps]),
+        layer=int(replayer.store.totals[CURRENT]["layer"]),
+        complete=found,
+        price=Price.of(replayer.store.totals[CURRENT]),
+        missed=tuple(work.missed[: cursor["misses"]].tolist()),
+        reach=int(cursor["layer"]),
+        undone=int(cursor["undone"]) + _open_tasks(problem, store),
     )
-    exhaustive = not attempt.frontier.pools["overflowed"].any()
+    exhaustive = not work.frontier.pools["overflowed"].any()
     return Outcome(path, int(cursor["states"]), exhaustive, bool(cursor["status"] == RUNNING))
 
 
-def copy_row(source: State, source_row: int, target: State, target_row: int) -> None:
+def copy_row(source: Store, source_row: int, target: Store, target_row: int) -> None:
     """Copy a state from one store to another, or within one."""
     for theirs, ours in zip(source, target, strict=True):
-        ours[target_row] = theirs[source_row]
+        np.asarray(ours)[target_row] = np.asarray(theirs)[source_row]
 
 
-def _open_tasks(problem: Problem, store: State) -> int:
+def _open_tasks(problem: BeamProblem, store: Store) -> int:
     todo = store.units[LATEST, : store.queues[LATEST, -1]["first"]]["todo"]
     return sum(bits.bit_count() for bits in problem.services.task_sets[todo].tolist())
 
 
-def _steps_to_root(attempt: Attempt) -> Records:
-    parents, chain = attempt.trail["parent"], []
-    at = int(attempt.frontier.store.totals[ROOT]["trail"])
+def _steps_to_root(work: Workspace) -> Records:
+    parents, chain = work.trail["parent"], []
+    at = int(work.frontier.store.totals[ROOT]["trail"])
     while parents[at] != NONE:
         chain.append(at)
         at = int(parents[at])
-    return np.asarray(attempt.trail[np.array(chain[::-1], np.intp)])
+    return np.asarray(work.trail[np.array(chain[::-1], np.intp)])

@@ -1,94 +1,92 @@
-"""The settings of one attempt: how wide it searches, and what its estimate cares about."""
+"""The settings that the kernels read: what they charge for things, and how widely they search."""
 
 from typing import NamedTuple
 
-from tusp.beam.kernels.problem import NEVER, record_type
+from tusp.beam.kernels.problem import NEVER
+from tusp.network.records import record_type
 
 
 class Weights(NamedTuple):
     """What the estimate charges, in moves. Lengths count in mean units, times in typical moves."""
 
     move: float = 1.0  # for a move, made or foreseen
-    duration: float = 0.16  # more, as a share of that, for its time
-    busy: float = 0.029  # for time by which parts are booked beyond the present
-    overrun: float = 0.41  # and beyond the stretch of time being planned
-    hold: float = 12.0  # for holding an arrival, and for the time it is held
-    errand: float = 1.1  # more, for each move that a unit needs besides its last
-    task: float = 4.4  # for each open task
-    block: float = 2.9  # for a unit in the way of one that must leave first
-    soft: float = 0.11  # the share of that for one that has to move anyway
-    again: float = 0.15  # and for each further unit that it blocks
-    bury: float = 1.6  # for a finished unit in front of one with a task elsewhere
-    queue: float = 0.021  # for an unfinished one there
-    cover: float = 0.097  # for a unit in front of one that has yet to be joined
-    eager: float = 0.22  # the share of its time that such a unit should not wait
-    join: float = 1.4  # for a unit that is not next to the one it must follow
-    passing: float = 0.79  # for a parking track on the way out of a unit that leaves early
-    shut: float = 0.77  # for a unit whose way out will still be occupied
+    move_time: float = 0.16  # more, as a share of that, for its time
+    booked_time: float = 0.029  # for time by which parts and drivers are booked beyond the present
+    booked_overrun: float = 0.41  # and beyond the stretch of time being planned
+    staff_time: float = 0.3  # for people's jobs and walks
+    held_arrival: float = 12.0  # for holding an arrival, and for the time it is held
+    lateness: float = 6.0  # for the time by which departures have left late
+    long_stand: float = 1.5  # for hours spent on a track without parking
+    extra_move: float = 1.1  # more, for each move that a unit needs besides its last
+    open_task: float = 4.4
+    missed_pin: float = 3.0  # for a unit that is not on the track of its pin, and each move to it
+    blocker: float = 2.9  # for a unit in the way of one that must leave first
+    moving_blocker_share: float = 0.11  # the share of that for one that has to move anyway
+    further_blocked_share: float = 0.15  # and for each further unit that it blocks
+    buries_unserviced: float = 1.6  # for a finished unit in front of one with a task elsewhere
+    queues_for_service: float = 0.021  # for an unfinished one there
+    covers_unjoined: float = 0.097  # for a unit in front of one that has yet to be joined
+    service_hurry_share: float = 0.22  # of its spare time that a unit with a task should not wait
+    unjoined: float = 1.4  # for a unit that is not next to the one it must follow
+    passed_track: float = 0.79  # for a parking track on the way out of a unit that leaves early
+    blocked_way_out: float = 0.77  # for a unit whose way out will still be occupied
     urgency: float = 1.0  # how much more all these count when time runs out
-    horizon: float = 3.3  # the time left at which half of that applies
-    crunch: float = 1.5  # and more again, when there is hardly time for one move
-    panic: float = 1.1  # and the square of that
-    late: float = 6.3  # for a unit that seems unable to make its departure
-    jam: float = 20.0  # for keeping the gate from the next departure
-    load: float = 0.07  # for the time that a unit's way keeps the busiest parts
-    waste: float = 0.1  # for room in front of a unit that leaves early
-    overflow: float = 2.6  # for arrivals that the tracks near the gate cannot take
-    cut_off: float = 0.85  # and for those that no open track can take
-    packing: float = 6.0  # for arrivals that a best fit leaves over
-    clog: float = 1.7  # for a facility without room for those who need it
-    evict: float = 0.25  # for a finished unit on the tracks of a facility in great demand
-    hub: float = 0.69  # the same, as a share of that, on a headshunt
-    demand: float = 0.13  # how much that grows with each unit that needs it
-    access: float = 2.8  # for a facility in demand whose way in or out is occupied
-    idle: float = 0.6  # for a unit that waits where there is no parking
-    gate: float = 0.7  # for a unit on a track where others are to arrive or depart first
-    whim: float = 0.0  # the range of a random charge for each unit on a track
-    noise: float = 0.0  # the range of a random term
+    urgency_horizon: float = 3.3  # the time left at which half of that applies
+    time_pressure: float = 1.5  # for the moves that a unit needs, over those there is time for
+    time_pressure_squared: float = 1.1
+    likely_late: float = 6.3  # for a unit that seems unable to make its departure
+    blocked_gate: float = 20.0  # for keeping the gate from the next departure
+    busy_part_time: float = 0.07  # for the time that a unit's way keeps the busiest parts
+    wasted_room: float = 0.1  # for room in front of a unit that leaves early
+    gate_overflow: float = 2.6  # for arrivals that the tracks near the gate cannot take
+    unreachable_room: float = 0.85  # and for those that no open track can take
+    unpacked_arrival: float = 6.0  # for arrivals that a best fit leaves over
+    full_facility: float = 1.7  # for a facility without room for those who need it
+    demand_growth: float = 0.13  # how much that grows with each unit that needs it
+    facility_occupant: float = 0.25  # for a finished unit at a facility in great demand
+    headshunt_share: float = 0.69  # the same, as a share of that, on a headshunt
+    blocked_facility: float = 2.8  # for a facility in demand whose way in or out is occupied
+    unparked: float = 0.6  # for a unit that waits where there is no parking
+    gate_occupant: float = 0.7  # for a unit on a track where others are to arrive or depart first
+    track_noise: float = 0.0  # the range of a random charge for each unit on a track
+    score_noise: float = 0.0  # the range of a random term
 
 
 # The defaults save moves. These save time on the busiest parts, for nights with too much to do.
 HURRIED = Weights(
     move=0.39,
-    duration=0.49,
-    busy=0.05,
-    overrun=4.4,
-    errand=1.6,
-    task=5.0,
-    block=1.0,
-    soft=0.47,
-    again=0.072,
-    bury=1.1,
-    queue=0.057,
-    cover=0.15,
-    eager=0.26,
-    join=1.1,
-    passing=0.57,
-    shut=1.1,
+    move_time=0.49,
+    booked_time=0.05,
+    booked_overrun=4.4,
+    held_arrival=4.0,
+    extra_move=1.6,
+    open_task=5.0,
+    blocker=1.0,
+    moving_blocker_share=0.47,
+    further_blocked_share=0.072,
+    buries_unserviced=1.1,
+    queues_for_service=0.057,
+    covers_unjoined=0.15,
+    service_hurry_share=0.26,
+    unjoined=1.1,
+    passed_track=0.57,
+    blocked_way_out=1.1,
     urgency=1.5,
-    horizon=5.5,
-    crunch=2.8,
-    panic=5.6,
-    late=10.0,
-    load=2.8,
-    waste=0.083,
-    overflow=1.3,
-    cut_off=3.3,
-    packing=11.0,
-    clog=0.7,
-    evict=0.36,
-    hub=0.88,
-    demand=0.13,
-    access=1.6,
-    idle=1.7,
-    hold=4.0,
+    urgency_horizon=5.5,
+    time_pressure=2.8,
+    time_pressure_squared=5.6,
+    likely_late=10.0,
+    busy_part_time=2.8,
+    wasted_room=0.083,
+    gate_overflow=1.3,
+    unreachable_room=3.3,
+    unpacked_arrival=11.0,
+    full_facility=0.7,
+    facility_occupant=0.36,
+    headshunt_share=0.88,
+    blocked_facility=1.6,
+    unparked=1.7,
 )
-
-
-def blend(haste: float) -> Weights:
-    """Return the defaults for 0, `HURRIED` for 1, and weights in between for the rest."""
-    pairs = zip(Weights(), HURRIED, strict=True)
-    return Weights._make(calm ** (1 - haste) * hurried**haste for calm, hurried in pairs)
 
 
 class Breadth(NamedTuple):
@@ -97,15 +95,45 @@ class Breadth(NamedTuple):
     origins: int = 12  # tracks tried as the origin of a move
     stops: int = 24  # destinations tried for a train
     leeway: float = 8.0  # how far short of the pool a free move may fall and still be rematched
-    stride: float = 4.0  # typical moves of a lull that are planned at a time
+    stride: float = 4.0  # typical moves of the time before an event that are planned at once
     tolerance: float = 0.5  # trouble that is not worth a free move
     misses: int = 0  # departures that it may give up on, to learn what else would fail
     convoy: int = 1  # units that may be coupled only to make one move of several
+    options: int = 0  # for its routes, as `STEP.options`
+    serves_apart: bool = False  # a train may be split so that its units are serviced side by side
+    combines_unserviced: bool = False
+    tells_times_apart: bool = False  # states that differ only in their times are both kept
+    most_held: int = NEVER  # only plans with fewer held seconds are sought
     seed: int = 0
-    may_hold: bool = False
-    ceiling_held: int = NEVER  # only plans cheaper than these two are sought
-    ceiling_cost: int = NEVER
 
 
+class Repair(NamedTuple):
+    """What the local search charges, in moves, and how it goes about its work."""
+
+    move: float = 1.0  # or a step, under step timing
+    moving_time: float = 0.05  # for a typical move's worth of it
+    regroup: float = 0.03  # for a split or a combine
+    convoy: float = 1.1  # more, for combining units that do not leave together
+    long_stand: float = 1.5  # for hours spent on a track without parking
+    held_second: float = 0.05
+    late_second: float = 0.2
+    absence: float = 10.0  # for a unit that is left out
+    absence_growth: float = 0.05  # more, with each round in which it stays out
+    temperature: float = 0.2  # by how much, on average, a worse draft is still accepted
+    most_taken_out: int = 5  # units, in one round
+    wander_chance: float = 0.4  # that the next of those is related to the last, not to the first
+    whole_block_chance: float = 0.85  # that neighbours are taken out, or put back, as one
+    in_order_chance: float = 0.3  # that units are put back in their order of arrival
+    routings_per_journey: int = 300  # after which no more trips are tried for a block
+    greed: float = 1.05  # how much more the estimate of a journey counts than its cost so far
+    gap_noise: float = 0.1  # the range of a random charge for the moment of a trip
+    track_noise: float = 0.1  # and for its destination
+    slot_noise: float = 0.2  # and for the slot that it ends in
+    good_enough: float = 0.0  # it stops at a whole plan of no higher cost that is on time
+    options: int = 0  # for its routes, as `STEP.options`
+    seed: int = 0
+
+
+REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)
 BREADTH = record_type(**Breadth.__annotations__)

@@ -17,12 +17,6 @@ from tusp.model.yard import ENDS, End, Part, Port, Yard, other_end
 END_A = 0
 END_B = 1
 
-# Bits of `Graph.flags`.
-IS_TRACK = 1
-CAN_PARK = 2
-CAN_REVERSE = 4
-WIRED = 8
-
 
 class Graph(NamedTuple):
     first_edge: NDArray[np.int32]  # [headings + 1] where each heading's edges begin
@@ -30,9 +24,6 @@ class Graph(NamedTuple):
     first_back_edge: NDArray[np.int32]  # [headings + 1] the same, for the edges into each
     back_edge_source: NDArray[np.int32]  # [edges] the heading one part earlier
     part_of: NDArray[np.int32]  # [headings] index into `Yard.parts`
-    length: NDArray[np.int64]  # [parts] millimetres
-    flags: NDArray[np.uint8]  # [parts]
-    seconds: NDArray[np.int32]  # [parts] what each adds to a move under route timing
 
 
 def part_numbers(yard: Yard) -> dict[str, int]:
@@ -72,18 +63,10 @@ def build_graph(yard: Yard) -> Graph:
     for heading, targets in enumerate(ahead):
         for target in targets:
             behind[target].append(heading)
-    flags = [
-        WIRED * part.wired
-        + part.is_track * (IS_TRACK + CAN_PARK * part.park + CAN_REVERSE * part.reverse)
-        for part in yard.parts
-    ]
     return Graph(
         *_compressed(ahead),
         *_compressed(behind),
         part_of=np.repeat(np.array([number[part.name] for part, _ in lanes], np.int32), 2),
-        length=np.array([part.length for part in yard.parts], np.int64),
-        flags=np.array(flags, np.uint8),
-        seconds=np.array([yard.seconds_on(part.name) for part in yard.parts], np.int32),
     )
 
 

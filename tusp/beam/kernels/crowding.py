@@ -7,20 +7,21 @@ from numpy.typing import NDArray
 
 from tusp.beam.kernels.estimate import rate_queue, way_of
 from tusp.beam.kernels.outlook import Outlook
-from tusp.beam.kernels.problem import (
-    ARRIVAL,
-    DEPARTURE,
-    NEVER,
-    NO_WAY,
-    NONE,
-    Problem,
-    Record,
-    Records,
-)
+from tusp.beam.kernels.problem import ARRIVAL, DEPARTURE, NEVER, NO_WAY, BeamProblem
 from tusp.beam.kernels.state import State, count_on
 from tusp.network.jit import helper, inline
+from tusp.network.records import NONE, Record, Records
+from tusp.network.table import ENDLESS
 
 PACKED_ARRIVALS = 48  # the most that are test-fitted
+# In mean lengths of a unit:
+UNUSABLE_ROOM = 0.4  # what is left over on a track that is filled
+TIGHT_ROOM = 0.3  # with less to spare on each track, arrivals are test-fitted
+FACILITY_MARGIN = 0.2  # the room that a facility should have beyond its demand
+ENOUGH_FACILITY_ROOM = 2.5
+MOST_DEMAND_FOR_ROOM = 20.0  # beyond these, more demand for a task counts for no more
+MOST_DEMAND_FOR_ACCESS = 9.0
+OVERFULL_GATE = 4  # how many arrivals left over an arrival without room on its gate counts for
 
 
 class Survey(NamedTuple):
@@ -46,7 +47,7 @@ def rate_track(view: Outlook, state: State, track: int) -> None:
 
 
 @helper
-def list_coming(problem: Problem, layer: int, coming: NDArray[np.int64]) -> None:
+def list_coming(problem: BeamProblem, layer: int, coming: NDArray[np.int64]) -> None:
     count = min(problem.events[layer].run, PACKED_ARRIVALS)
     for index in range(count):
         event, length = problem.events[layer + index], 0
@@ -101,7 +102,7 @@ def _left_over(coming: NDArray[np.int64], room: NDArray[np.int64]) -> int:
     for length in coming:
         if length == 0:
             break
-        best, least = NONE, NEVER << 16
+        best, least = NONE, ENDLESS
         for track in range(len(room)):
             if length <= room[track] < least:
                 best, least = track, room[track]
@@ -126,24 +127,24 @@ def _rate_room(view: Outlook, state: State, survey: Survey) -> float:
             continue
         survey.room[count] = room
         count += 1
-        usable = room - 0.4 * mean
+        usable = room - UNUSABLE_ROOM * mean
         total += usable
         near += usable * (here.way_in == 0)
         reachable += usable * (survey.obstacles[0, track] == 0)
-    cost: float = weights.overflow * max(event.inflow - near, 0.0)
-    cost += weights.cut_off * max(min(event.inflow, total) - reachable, 0.0)
-    if event.inflow > total - 0.3 * mean * count:
-        cost += weights.packing * _left_over(survey.coming, survey.room[:count])
+    cost: float = weights.gate_overflow * max(event.inflow - near, 0.0)
+    cost += weights.unreachable_room * max(min(event.inflow, total) - reachable, 0.0)
+    if event.inflow > total - TIGHT_ROOM * mean * count:
+        cost += weights.unpacked_arrival * _left_over(survey.coming, survey.room[:count])
     if event.kind == ARRIVAL and view.tracks[event.track].park:
         room = view.tracks[event.track].length - state.queues[event.track].used
         for unit in range(event.first, event.first + event.size):
             room -= view.fleet[unit].length
-        cost += 4 * weights.packing * (mean - room) * (room < 0)
+        cost += OVERFULL_GATE * weights.unpacked_arrival * (mean - room) * (room < 0)
     return float(cost / mean)
 
 
 @inline
-def _rate_facilities(problem: Problem, view: Outlook, state: State, survey: Survey) -> float:
+def _rate_facilities(problem: BeamProblem, view: Outlook, state: State, survey: Survey) -> float:
     offers, mean = problem.services.offers, view.rules.mean_length
     cost, room, obstacles = 0.0, 0.0, NEVER
     for index in range(len(offers)):
@@ -151,15 +152,23 @@ def _rate_facilities(problem: Problem, view: Outlook, state: State, survey: Surv
         demand = state.demand[task]
         if demand == 0:
             continue
-        room += max(view.tracks[track].length - state.queues[track].used - 0.4 * mean, 0.0)
+        room += max(
+            view.tracks[track].length - state.queues[track].used - UNUSABLE_ROOM * mean, 0.0
+        )
         obstacles = min(obstacles, survey.obstacles[0, track] + survey.obstacles[1, track])
         if index + 1 == len(offers) or offers[index + 1].task != task:
-            lack = max(min(demand / mean + 0.2, 2.5) - room / mean, 0.0)
+            lack = max(
+                min(demand / mean + FACILITY_MARGIN, ENOUGH_FACILITY_ROOM) - room / mean, 0.0
+            )
             cost += (
-                view.weights.clog * lack * (1.0 + view.weights.demand * min(demand / mean, 20.0))
+                view.weights.full_facility
+                * lack
+                * (1.0 + view.weights.demand_growth * min(demand / mean, MOST_DEMAND_FOR_ROOM))
             )
             if obstacles:
-                cost += view.weights.access * np.sqrt(0.5 * obstacles * min(demand / mean, 9.0))
+                cost += view.weights.blocked_facility * np.sqrt(
+                    obstacles / 2 * min(demand / mean, MOST_DEMAND_FOR_ACCESS)
+                )
             room, obstacles = 0.0, NEVER
     return cost
 
@@ -168,7 +177,7 @@ def _rate_facilities(problem: Problem, view: Outlook, state: State, survey: Surv
 def _rate_gate(view: Outlook, state: State) -> float:
     """Charge for keeping the gate so long that the next departure cannot get there."""
     event = view.event
-    if event.kind != DEPARTURE or view.rules.stepwise:
+    if event.kind != DEPARTURE or not view.rules.whole_route:
         return 0.0
     for track in range(len(view.tracks)):
         if state.queues[track].first_slot != event.first or track == event.track:
@@ -179,13 +188,13 @@ def _rate_gate(view: Outlook, state: State) -> float:
                 way = way_of(view, state.units[at], 2 * track + end)
                 if way.moves < NO_WAY:
                     seconds = min(seconds, way.seconds)
-        if state.free[event.part] + seconds > event.time:
-            return float(view.weights.jam)
+        if state.calendars.free[event.part] + seconds > event.time - event.ready:
+            return float(view.weights.blocked_gate)
     return 0.0
 
 
 @helper
-def rate_yard(problem: Problem, view: Outlook, state: State, survey: Survey) -> float:
+def rate_yard(problem: BeamProblem, view: Outlook, state: State, survey: Survey) -> float:
     """Return what a state costs beyond its queues, whose costs this brings up to date."""
     _update_opens(view, state, problem.links_out, survey.opens)
     _count_obstacles(view, state, problem.links_in, survey.obstacles[0])

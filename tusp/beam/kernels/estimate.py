@@ -4,14 +4,22 @@ The figure steers the search and bounds nothing. It assumes that every unit keep
 """
 
 from tusp.beam.kernels.outlook import Outlook
-from tusp.beam.kernels.problem import NEVER, NO_WAY, NONE, Record, Records
-from tusp.beam.kernels.state import FREE
+from tusp.beam.kernels.problem import NEVER, NO_WAY
+from tusp.beam.kernels.state import longest_stand
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
+from tusp.network.records import NONE, Record, Records
 
-STUCK = 40.0  # for a unit with no way to its target
+NO_WAY_COST = 40.0  # for a unit with no way to its target
 IMPOSSIBLE = 1e6
-ASIDE = 2.0  # typical moves that it takes to clear a blocker
+MOVES_ASIDE = 2.0  # typical moves that it takes to clear a blocker
+MOVES_PER_COVER = 0.25  # and to get past a unit that stands before one that is to be joined
+MOST_PRESSURE = 2.0  # moves needed for each that there is time for; more counts for no more
+MOST_LATE_MOVES = 6.0  # the same, for typical moves of lateness
+MOST_HELD_MOVES = 4.0
+HALF = 0.5  # the share of a charge for something that may well not happen
+IDLE_ROOM_SHARE = 0.3  # of the charge for wasted room, when no more trains are coming
+JOIN_AFTER_ARRIVAL = 1.1  # a join costs a little more for a train that has yet to arrive
 
 
 @inline
@@ -28,12 +36,16 @@ def _under_pressure(view: Outlook, slot: int, trouble: float, need: float, slack
     weights, typical = view.weights, view.rules.move_seconds
     spent = view.event.spare + view.now - view.event.now
     left = max(0.0, min(slack, view.slots[slot].spare - spent)) / typical
-    cost = trouble * (1.0 + weights.urgency * weights.horizon / (weights.horizon + left))
+    cost = trouble * (
+        1.0 + weights.urgency * weights.urgency_horizon / (weights.urgency_horizon + left)
+    )
     load = need / (1.0 + left)
-    cost += load * (weights.crunch + weights.panic * min(load, 2.0))
+    cost += load * (
+        weights.time_pressure + weights.time_pressure_squared * min(load, MOST_PRESSURE)
+    )
     if slack < 0:
-        cost += weights.late * (1.0 + min(-slack / typical, 6.0))
-    return float(cost * view.blame[slot])
+        cost += weights.likely_late * (1.0 + min(-slack / typical, MOST_LATE_MOVES))
+    return float(cost * view.slot_weights[slot])
 
 
 @inline
@@ -67,7 +79,7 @@ def way_of(view: Outlook, placed: Record, track_end: int) -> Record:
 @inline
 def _turn_seconds(view: Outlook, placed: Record) -> int:
     unit = view.fleet[placed.unit]
-    return int(view.rules.tick if view.rules.stepwise else unit.reverse_head + unit.reverse_each)
+    return int(unit.reverse_head + unit.reverse_each)
 
 
 @inline
@@ -87,18 +99,18 @@ def _rate_journey(view: Outlook, placed: Record, way: Record, tally: Record) -> 
     weights, slot, typical = view.weights, view.slots[placed.slot], view.rules.move_seconds
     # A way that is too long for the gap before its departure needs a stop nearer the gate.
     staged = way.moves > 0 and way.last_move > slot.window
-    errands = staged + (way.moves if slot.stays else max(way.moves - 1, 0))
-    ride = weights.move * (way.moves + staged + weights.duration * way.seconds / typical)
-    ride += weights.load * way.load / typical
-    passing = way.passes * (0.5 if way.tasks else earliness(view, placed.slot))
-    tally.cost += ride + weights.passing * passing
-    tally.travel += ride - weights.move * errands
-    tally.trouble += weights.errand * errands
-    tally.need += errands
+    extra_moves = staged + (way.moves if slot.stays else max(way.moves - 1, 0))
+    ride = weights.move * (way.moves + staged + weights.move_time * way.seconds / typical)
+    ride += weights.busy_part_time * way.load / typical
+    passing = way.passes * (HALF if way.tasks else earliness(view, placed.slot))
+    tally.cost += ride + weights.passed_track * passing
+    tally.travel += ride - weights.move * extra_moves
+    tally.trouble += weights.extra_move * extra_moves
+    tally.need += extra_moves
     if slot.position and not tally.follows:
-        tally.trouble += weights.join
-        tally.need += ASIDE
-        tally.latest -= int(ASIDE * typical)
+        tally.trouble += weights.unjoined
+        tally.need += MOVES_ASIDE
+        tally.latest -= int(MOVES_ASIDE * typical)
 
 
 @inline
@@ -106,15 +118,31 @@ def _rate_place(view: Outlook, units: Records, at: int, track: int, tally: Recor
     """Add what is wrong with a unit's track: no splitting, the wrong order to stay, a closure."""
     weights, placed, here = view.weights, units[at], view.tracks[track]
     slot, prospect = view.slots[placed.slot], view.prospects[track]
-    tally.cost += weights.evict * prospect.wanted * (placed.todo == 0)
-    if placed.coupled and not (here.park and here.reverse):
-        tally.trouble += weights.join * (abs(units[at + 1].slot - placed.slot) != 1)
+    tally.cost += weights.facility_occupant * prospect.wanted * (placed.todo == 0)
+    if placed.coupled and not here.regroup:
+        tally.trouble += weights.unjoined * (abs(units[at + 1].slot - placed.slot) != 1)
     for other in range(at if slot.place != NONE and slot.track == track else 0):
-        tally.trouble += weights.block * (view.slots[units[other].slot].place > slot.place)
+        tally.trouble += weights.blocker * (view.slots[units[other].slot].place > slot.place)
     if prospect.closes < tally.latest:
-        tally.latest, tally.blocks = prospect.closes, weights.soft
-        tally.trouble += weights.block
-        tally.need += ASIDE
+        tally.latest, tally.blocks = prospect.closes, weights.moving_blocker_share
+        tally.trouble += weights.blocker
+        tally.need += MOVES_ASIDE
+
+
+@inline
+def _rate_pin(view: Outlook, placed: Record, track_end: int, tally: Record) -> None:
+    """Add the moves that take a unit to the track of its next pin."""
+    pin = view.fleet[placed.unit].first_pin
+    while pin != NONE and pin < view.layer:
+        pin = view.events[pin].next_pin
+    if pin != NONE:
+        event = view.events[pin]
+        way = view.ways[view.fleet[placed.unit].profile, event.target, 0, track_end]
+        if way.moves:
+            moves = min(way.moves, MOST_LATE_MOVES)
+            tally.trouble += view.weights.missed_pin * (1 + moves)
+            tally.need += moves
+            tally.latest = min(tally.latest, event.time - way.seconds)
 
 
 @inline
@@ -124,12 +152,16 @@ def _rate_blockers(view: Outlook, units: Records, end: int, depth: int) -> int:
     slot = view.slots[units[depth if end == END_A else len(units) - 1 - depth].slot]
     for outer in range(depth):
         other = view.tallies[end, outer + 1]
-        if tally.restless:
-            tally.trouble += weights.queue if other.restless else weights.bury
+        if tally.has_task_elsewhere:
+            tally.trouble += (
+                weights.queues_for_service
+                if other.has_task_elsewhere
+                else weights.buries_unserviced
+            )
         if other.leaves > tally.leaves:
             theirs = view.slots[units[outer if end == END_A else len(units) - 1 - outer].slot]
             if theirs.event != slot.event or slot.stays:
-                tally.trouble += weights.block * (other.blocks + weights.again)
+                tally.trouble += weights.blocker * (other.blocks + weights.further_blocked_share)
                 waits += theirs.due > tally.latest
                 other.blocks = 0.0
     return waits
@@ -148,7 +180,7 @@ def _regroup_seconds(view: Outlook, placed: Record, coupled: bool, follows: bool
 def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) -> None:
     """Total, unit by unit from one end, what it costs if they all leave by that end."""
     weights, tallies, clear = view.weights, view.tallies[end], view.now
-    unwanted = 1.0 - min(view.prospects[track].wanted, 1.0) * (1.0 - weights.soft)
+    unwanted = 1.0 - min(view.prospects[track].wanted, 1.0) * (1.0 - weights.moving_blocker_share)
     stuck = False
     for depth in range(len(units)):
         at = depth if end == END_A else len(units) - 1 - depth
@@ -159,36 +191,44 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
         can_face = view.tracks[track].reverse or placed.facing == end or settled
         stuck |= way.moves >= NO_WAY or not can_face
         if stuck:
-            tally.cost += STUCK
+            tally.cost += NO_WAY_COST
             continue
 
         turn, head_side = _turn_seconds(view, placed), end ^ way.flipped
         at_rest = settled and not placed.todo
         tally.latest = NEVER if at_rest else _latest_start(view, placed, way, turn)
-        tally.trouble, tally.need = weights.task * (way.tasks + 0.5 * (placed.work > 0)), 0.0
-        tally.restless, tally.follows = way.tasks > 0, _follows(view, units, at, head_side)
-        towed = tally.follows and not tally.restless
-        tally.blocks = 0.0 if towed else weights.soft if tally.restless else unwanted
+        tally.trouble, tally.need = weights.open_task * (way.tasks + HALF * (placed.work > 0)), 0.0
+        tally.has_task_elsewhere, tally.follows = (
+            way.tasks > 0,
+            _follows(view, units, at, head_side),
+        )
+        towed = tally.follows and not tally.has_task_elsewhere
+        tally.blocks = (
+            0.0 if towed else weights.moving_blocker_share if tally.has_task_elsewhere else unwanted
+        )
         if not towed:
             _rate_journey(view, placed, way, tally)
         _rate_place(view, units, at, track, tally)
+        _rate_pin(view, placed, 2 * track + end, tally)
+        if view.rules.driven and placed.facing != end and (way.tasks or way.moves > 1):
+            tally.cost += weights.staff_time * turn / view.rules.move_seconds
         spare = max(tally.latest - view.now, 0)
-        tally.leaves = tally.latest - weights.eager * spare * tally.restless
+        tally.leaves = tally.latest - weights.service_hurry_share * spare * tally.has_task_elsewhere
         if slot.size > 1 and _loose(view, units, at, head_side):
-            tally.trouble += weights.cover * depth
-            tally.need += 0.25 * depth
+            tally.trouble += weights.covers_unjoined * depth
+            tally.need += MOVES_PER_COVER * depth
 
         waits = 0.0 if towed else float(_rate_blockers(view, units, end, depth))
         if way.passes and placed.slot < opens and tally.blocks > 0:
-            tally.trouble += weights.shut
-            waits += 0.5
+            tally.trouble += weights.blocked_way_out
+            waits += HALF
         clear = max(clear, placed.ready)
         start = max(clear, placed.ready + (turn if placed.facing != end else 0))
         if depth:
             coupled = units[at - 1].coupled if end == END_A else placed.coupled
             start += _regroup_seconds(view, placed, coupled, tally.follows)
-        slack = tally.latest - start - waits * ASIDE * view.rules.move_seconds
-        need = tally.need + ASIDE * waits
+        slack = tally.latest - start - waits * MOVES_ASIDE * view.rules.move_seconds
+        need = tally.need + MOVES_ASIDE * waits
         tally.cost += _under_pressure(view, placed.slot, tally.trouble, need, slack)
 
 
@@ -196,14 +236,17 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
 def _rate_gate_use(view: Outlook, units: Records, track: int, queue: Record) -> float:
     """Charge for standing where there is no parking, or where other trains come and go."""
     weights, prospect, first = view.weights, view.prospects[track], units[0]
-    if first.pinned != FREE:
-        held = min((view.event.time - first.ready) / view.rules.move_seconds, 4.0)
-        return float(2 * weights.late * (1.0 + held))
-    cost = 0.0 if view.tracks[track].park else weights.idle
-    cost += weights.gate * prospect.arrivals * len(units)
+    limit = longest_stand(view.tracks[track], first)
+    if limit < NEVER:
+        held = max(view.event.time - first.ready - limit, 0) / view.rules.move_seconds
+        return float(2 * weights.likely_late * (1.0 + min(held, MOST_HELD_MOVES)))
+    cost = 0.0 if view.tracks[track].park else weights.unparked
+    cost += weights.gate_occupant * prospect.arrivals * len(units)
     if prospect.next_slot < queue.first_slot:
-        slack = view.slots[prospect.next_slot].due - view.now - ASIDE * view.rules.move_seconds
-        trouble = 2 * weights.gate * len(units)
+        slack = (
+            view.slots[prospect.next_slot].due - view.now - MOVES_ASIDE * view.rules.move_seconds
+        )
+        trouble = 2 * weights.gate_occupant * len(units)
         cost += _under_pressure(view, prospect.next_slot, trouble, 1.0, max(slack, 0.0))
     return float(cost)
 
@@ -229,7 +272,7 @@ def rate_queue(view: Outlook, units: Records, track: int, queue: Record) -> None
         queue.last_slot = max(queue.last_slot, units[at].slot)
     cost += _rate_gate_use(view, units, track, queue)
     queue.trouble = cost - travel
-    cost += view.prospects[track].whim * count
+    cost += view.prospects[track].noise * count
     room = here.length - queue.used
     if here.park and room >= view.rules.shortest:
         # Only units that leave in turn with these can use the room without a move aside.
@@ -237,13 +280,13 @@ def rate_queue(view: Outlook, units: Records, track: int, queue: Record) -> None
             unfit = 1.0 - earliness(view, queue.last_slot)
         else:
             unfit = earliness(view, queue.first_slot)
-        wanted = 1.0 if view.event.inflow else 0.3
-        cost += view.weights.waste * wanted * unfit * room / view.rules.mean_length
+        wanted = 1.0 if view.event.inflow else IDLE_ROOM_SHARE
+        cost += view.weights.wasted_room * wanted * unfit * room / view.rules.mean_length
     queue.cost = cost
 
 
 @helper
-def rate_arrival(view: Outlook, events: Records, train: Records) -> float:
+def rate_arrival(view: Outlook, train: Records) -> float:
     """Return the cost of the slots given to a train that has yet to arrive."""
     weights, cost = view.weights, 0.0
     for at in range(len(train)):
@@ -252,20 +295,20 @@ def rate_arrival(view: Outlook, events: Records, train: Records) -> float:
         if slot.event < unit.event:
             return IMPOSSIBLE
         way = way_of(view, placed, 2 * unit.track + unit.facing)
-        if view.tracks[unit.track].park and view.tracks[unit.track].reverse:
+        if view.tracks[unit.track].regroup:
             back = way_of(view, placed, 2 * unit.track + (unit.facing ^ 1))
             if back.moves < way.moves:
                 way = back
         if way.moves >= NO_WAY:
-            cost += STUCK
+            cost += NO_WAY_COST
             continue
-        arrival = events[unit.event]
+        arrival = view.events[unit.event]
         slack = _latest_start(view, placed, way, _turn_seconds(view, placed)) - arrival.time
         need = max(way.moves - 2.0, 0.0)
-        trouble = weights.errand * need + weights.task * way.tasks
+        trouble = weights.extra_move * need + weights.open_task * way.tasks
         if slot.position and not _follows(view, train, at, unit.facing ^ way.flipped):
-            trouble += 1.1 * weights.join
-            need += ASIDE
+            trouble += JOIN_AFTER_ARRIVAL * weights.unjoined
+            need += MOVES_ASIDE
             slack -= int(view.rules.move_seconds)
         cost += _under_pressure(view, placed.slot, trouble, need, slack)
     return cost

@@ -6,13 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.heap import pop, push
-from tusp.beam.kernels.problem import Problem, Records, record_type
-from tusp.beam.kernels.state import STEP, State, copy_state, new_store
+from tusp.beam.kernels.problem import BeamProblem
+from tusp.beam.kernels.state import STEP, Store, copy_state, new_store
 from tusp.network.jit import helper, inline
+from tusp.network.records import Records, record_type
 
 POOLS = 3  # this round, the next round, and the first round after the next event
 WORK_ROWS = 5  # rows of the store, before the pools', in which states are made
 KEY_SCALE = 4096.0
+WORST_SCORE = 1e8
+SCORE_TOLERANCE = 1e-6
+SEEN_PER_STATE = 64  # entries in the table of fingerprints, for each state of the width
+LEAST_SEEN = 512
 
 POOL = record_type(
     count=np.int64,
@@ -24,7 +29,7 @@ SEEN = record_type(fingerprint=np.int64, score=np.float64, row=np.int64)
 
 
 class Frontier(NamedTuple):
-    store: State  # [WORK_ROWS + POOLS * 2 * width]
+    store: Store  # [WORK_ROWS + POOLS * 2 * width]
     steps: Records  # [the same] STEP that made each state
     pools: Records  # [POOLS] POOL
     rows: NDArray[np.int64]  # [POOLS, 2 * width] each pool's rows, those in use first
@@ -32,14 +37,14 @@ class Frontier(NamedTuple):
     heap: NDArray[np.int64]
 
 
-def new_frontier(problem: Problem, width: int) -> Frontier:
+def new_frontier(problem: BeamProblem, width: int) -> Frontier:
     rows = WORK_ROWS + POOLS * 2 * width
     return Frontier(
         new_store(problem, rows),
         np.zeros(rows, STEP),
         np.zeros(POOLS, POOL),
-        np.arange(WORK_ROWS, rows).reshape(POOLS, 2 * width),
-        np.zeros(1 << (64 * width + 512).bit_length(), SEEN),
+        np.arange(WORK_ROWS, rows, dtype=np.int64).reshape(POOLS, 2 * width),
+        np.zeros(1 << (SEEN_PER_STATE * width + LEAST_SEEN).bit_length(), SEEN),
         np.zeros(2 * width + 1, np.int64),
     )
 
@@ -58,7 +63,7 @@ def trim(frontier: Frontier, pool: int) -> None:
     width = len(rows) // 2
     frontier.heap[0] = 0
     for row in rows[: this.count]:
-        push(frontier.heap, int(min(max(totals[row].score, 0.0), 1e8) * KEY_SCALE), row)
+        push(frontier.heap, int(min(max(totals[row].score, 0.0), WORST_SCORE) * KEY_SCALE), row)
     for at in range(this.count):
         rows[at] = pop(frontier.heap)
         if at >= width:
@@ -74,7 +79,7 @@ def admit(frontier: Frontier, pool: int, source: int) -> None:
     score, fingerprint = totals[source].score, totals[source].fingerprint
     seen = frontier.seen[fingerprint & (len(frontier.seen) - 1)]
     known = seen.fingerprint == fingerprint
-    if score >= this.threshold or (known and seen.score <= score + 1e-6):
+    if score >= this.threshold or (known and seen.score <= score + SCORE_TOLERANCE):
         return
     in_pool = (seen.row - WORK_ROWS) // frontier.rows.shape[1] == pool
     if not (known and in_pool and totals[seen.row].fingerprint == fingerprint):

@@ -1,51 +1,106 @@
-"""The record of actions that a replay writes. While searching, the journal is empty and off.
+"""The record of actions that a replay writes. While the beam searches, the journal is off."""
 
-Element 0 counts the numbers written, also those that did not fit. An entry is its kind, start, end,
-track, a detail, its number of units, then those units head first.
-"""
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import Records, wide
 from tusp.network.graph import END_A
 from tusp.network.jit import helper, inline
-
-Journal = NDArray[np.int32]
+from tusp.network.records import NONE, Record, Records, record_of, record_type
 
 # Kinds of entry, each with its detail.
 ARRIVED = 0  # the event
-DEPARTED = 1  # the event
-MOVED = 2  # the number of headings of the route, which follow the units
-REVERSED = 3
-SERVICED = 4  # the offer
-SPLIT = 5  # the number of front units
-COMBINED = 6  # the number of front units
+HELD = 1  # no action: the train's arrival lasts until this entry's end
+DEPARTED = 2  # the event; the entry lasts while the train stands ready
+MOVED = 3  # the number of headings of the route
+REVERSED = 4
+SERVICED = 5  # the offer
+SPLIT = 6  # the number of front units
+COMBINED = 7  # the number of front units
+
+# An entry's numbers are its units, head first, and then these for each heading of a route.
+HEADING_NUMBERS = 3  # the heading, and from when until when its part is held
+
+ENTRY = record_type(
+    kind=np.int32,
+    start=np.int32,
+    end=np.int32,
+    track=np.int32,
+    detail=np.int32,
+    place=np.int32,  # a service's, in the calendars
+    person=np.int32,  # or NONE
+    step=np.int32,
+    in_trip=np.bool_,  # its time is tied to that of the step's other entries that have this
+    first=np.int32,  # index into `Journal.numbers`
+    size=np.int32,  # units
+)
+
+# The counts include what did not fit.
+COUNTS = record_type(entries=np.int64, numbers=np.int64, step=np.int64, in_trip=np.bool_)
+
+
+class Journal(NamedTuple):
+    counts: Record  # COUNTS
+    entries: Records  # ENTRY; none if the journal is off
+    numbers: NDArray[np.int32]
+
+
+class Deed(NamedTuple):
+    """The fields of an entry that its writer knows."""
+
+    kind: int
+    start: int
+    end: int
+    track: int
+    detail: int
+    person: int
+
+
+def new_journal(entries: int, numbers: int) -> Journal:
+    return Journal(record_of(COUNTS), np.zeros(entries, ENTRY), np.zeros(numbers, np.int32))
+
+
+@inline
+def is_on(journal: Journal) -> bool:
+    return len(journal.entries) > 0
+
+
+@inline
+def has_overflowed(journal: Journal) -> bool:
+    counts = journal.counts
+    return bool(counts.entries > len(journal.entries) or counts.numbers > len(journal.numbers))
 
 
 @inline
 def write(journal: Journal, number: int) -> None:
-    journal[0] += 1
-    if journal[0] < len(journal):
-        journal[journal[0]] = number
+    if journal.counts.numbers < len(journal.numbers):
+        journal.numbers[journal.counts.numbers] = number
+    journal.counts.numbers += 1
 
 
-@helper
-def note(journal: Journal, kind: int, start: int, end: int, detail: int, train: Records) -> None:
-    """Write an entry for a train, given from its A end, as it stands."""
-    if len(journal):
-        note_moving(
-            journal, (kind, start, end, wide(train[0].track), detail), train, train[0].facing
-        )
-
-
-@helper
-def note_moving(
-    journal: Journal, fields: tuple[int, int, int, int, int], train: Records, head: int
-) -> None:
+@inline
+def note(journal: Journal, deed: Deed, train: Records, head: int) -> None:
     """Write an entry for a train whose head is at end `head` of the array."""
-    for field in fields:
-        write(journal, field)
-    write(journal, len(train))
+    if is_on(journal):
+        _note(journal, deed, train, head)
+
+
+@inline
+def note_place(journal: Journal, place: int) -> None:
+    """Add the facility place to the last entry."""
+    if 0 < journal.counts.entries <= len(journal.entries):
+        journal.entries[journal.counts.entries - 1].place = place
+
+
+@helper
+def _note(journal: Journal, deed: Deed, train: Records, head: int) -> None:
+    counts = journal.counts
+    if counts.entries < len(journal.entries):
+        entry = journal.entries[counts.entries]
+        entry.kind, entry.start, entry.end, entry.track, entry.detail, entry.person = deed
+        entry.step, entry.in_trip, entry.place = counts.step, counts.in_trip, NONE
+        entry.first, entry.size = counts.numbers, len(train)
+    counts.entries += 1
     for at in range(len(train)):
         write(journal, train[at if head == END_A else len(train) - 1 - at].unit)

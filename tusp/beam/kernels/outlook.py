@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import Record, Records, record_type
+from tusp.network.records import Record, Records, record_type
 
 # Working notes on one unit, counted from the end by which it would leave.
 TALLY = record_type(
@@ -15,7 +15,7 @@ TALLY = record_type(
     need=np.float64,  # typical moves that mending it takes
     blocks=np.float64,  # the share of a blocker's cost not yet charged for it
     follows=np.bool_,  # it stands behind the unit that it departs behind
-    restless=np.bool_,  # it has a task elsewhere
+    has_task_elsewhere=np.bool_,  # it has a task elsewhere
     cost=np.float64,  # of the units up to here
     travel=np.float64,  # the share of that which no plan avoids
 )
@@ -27,7 +27,7 @@ PROSPECT = record_type(
     next_slot=np.int32,  # of the next departure from it
     arrivals=np.int32,  # soon to come onto it
     wanted=np.float32,  # as a facility or a headshunt, from 0 to about 1
-    whim=np.float32,  # a random liking, so that trials differ
+    noise=np.float32,  # a random charge for each unit on it, so that trials differ
 )
 
 
@@ -37,14 +37,16 @@ class Outlook(NamedTuple):
     rules: Record  # RULES
     weights: Record  # WEIGHTS
     event: Record  # EVENT, the next one
+    layer: int  # its number
     now: int
+    events: Records
     tracks: Records
     fleet: Records
     slots: Records
     ways: Records
     task_sets: NDArray[np.int64]
     last_chance: NDArray[np.int32]
-    blame: NDArray[np.float32]  # [slots] how much each counts
+    slot_weights: NDArray[np.float32]  # [slots] how much each counts
     prospects: Records  # [tracks] PROSPECT
     tallies: Records  # [2, units + 1] TALLY
     spare_queues: Records  # [2] QUEUE, to try things on

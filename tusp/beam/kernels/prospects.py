@@ -3,18 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.attempt import Attempt
-from tusp.beam.kernels.problem import ARRIVAL, DEPARTURE, NEVER, NONE, Problem, Records
-from tusp.beam.kernels.state import mix
+from tusp.beam.kernels.problem import ARRIVAL, DEPARTURE, NEVER, BeamProblem
+from tusp.beam.kernels.randomness import mix, share_of
 from tusp.beam.kernels.steps import GATE_LOOKAHEAD
+from tusp.beam.kernels.workspace import Workspace
 from tusp.network.jit import helper
+from tusp.network.records import NONE, Records
 
 EASY_LOAD = 0.7  # demand, as a share of a facility's tracks, that needs no clearing of them
 MOST_ARRIVALS = 2
 
 
 @helper
-def look_ahead(problem: Problem, layer: int, prospects: Records) -> None:
+def look_ahead(problem: BeamProblem, layer: int, prospects: Records) -> None:
     for track in range(len(prospects)):
         prospect = prospects[track]
         prospect.closes, prospect.next_slot, prospect.arrivals = NEVER, NEVER, 0
@@ -22,7 +23,7 @@ def look_ahead(problem: Problem, layer: int, prospects: Records) -> None:
         closure = problem.events[index]
         if index >= layer and closure.track != NONE:
             prospect = prospects[closure.track]
-            prospect.closes = min(prospect.closes, closure.needed_from)
+            prospect.closes = min(prospect.closes, closure.closes)
     for event in problem.events[layer : layer + GATE_LOOKAHEAD]:
         if event.kind == ARRIVAL:
             prospect = prospects[event.track]
@@ -33,9 +34,9 @@ def look_ahead(problem: Problem, layer: int, prospects: Records) -> None:
 
 
 @helper
-def weigh_tracks(problem: Problem, attempt: Attempt, demand: NDArray[np.int64]) -> None:
+def weigh_tracks(problem: BeamProblem, work: Workspace, demand: NDArray[np.int64]) -> None:
     """Mark the tracks that should be kept clear while there is much servicing to do."""
-    services, weights, now = problem.services, attempt.weights, attempt.prospects[0]
+    services, weights, now = problem.services, work.weights, work.prospects[0]
     busiest = 0.0
     for track in range(len(now)):
         now[track].wanted = 0.0
@@ -44,8 +45,11 @@ def weigh_tracks(problem: Problem, attempt: Attempt, demand: NDArray[np.int64]) 
         now[offer.track].wanted = min(max(now[offer.track].wanted, load - EASY_LOAD), 1.0)
         busiest = max(busiest, min(load, 1.0))
     for track in range(len(now)):
-        luck = (mix(mix(attempt.breadth.seed, track), 1) & 0xFFFF) / 0x10000
-        wanted = now[track].wanted + weights.hub * problem.network.tracks[track].hub * busiest
+        chance = share_of(mix(mix(work.breadth.seed, track), 1))
+        wanted = (
+            now[track].wanted
+            + weights.headshunt_share * problem.network.tracks[track].hub * busiest
+        )
         for ahead in range(2):
-            prospect = attempt.prospects[ahead, track]
-            prospect.wanted, prospect.whim = wanted, weights.whim * luck
+            prospect = work.prospects[ahead, track]
+            prospect.wanted, prospect.noise = wanted, weights.track_noise * chance

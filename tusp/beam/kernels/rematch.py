@@ -3,21 +3,21 @@
 from tusp.beam.kernels.crowding import rate_track
 from tusp.beam.kernels.estimate import rate_arrival
 from tusp.beam.kernels.outlook import Outlook
-from tusp.beam.kernels.problem import Records
 from tusp.beam.kernels.state import State, train_around
 from tusp.network.jit import helper, inline
+from tusp.network.records import Records
 
 MOST_PARTNERS = 16
 GAIN = 1e-3
 
 
 @inline
-def _cost_around(view: Outlook, events: Records, state: State, at: int, fresh: bool) -> float:
+def _cost_around(view: Outlook, state: State, at: int, fresh: bool) -> float:
     """Return the cost of the queue, or the train yet to arrive, that holds an index."""
     track = state.units[at].track
     if track == len(view.tracks):
         low, high = train_around(state.units, at)
-        return rate_arrival(view, events, state.units[low:high])
+        return rate_arrival(view, state.units[low:high])
     if fresh:
         rate_track(view, state, track)
     return float(state.queues[track].cost)
@@ -30,9 +30,7 @@ def _swap(units: Records, one: int, other: int, size: int) -> None:
 
 
 @helper
-def _try_swap(
-    view: Outlook, events: Records, state: State, one: int, other: int, size: int
-) -> bool:
+def _try_swap(view: Outlook, state: State, one: int, other: int, size: int) -> bool:
     """Swap the slots of two runs of units, each within one queue, and undo it if no better."""
     units, queues, coming = state.units, state.queues, len(view.tracks)
     tracks = units[one].track, units[other].track
@@ -44,7 +42,7 @@ def _try_swap(
     change = coming_change = 0.0
     for swapped in range(2):
         for side in range(1 if together else 2):
-            cost = _cost_around(view, events, state, other if side else one, swapped == 1)
+            cost = _cost_around(view, state, other if side else one, swapped == 1)
             cost = cost if swapped else -cost
             change += cost
             coming_change += cost * (tracks[side] == coming)
@@ -74,7 +72,7 @@ def _with_next(view: Outlook, state: State, at: int) -> bool:
 
 
 @helper
-def rematch(view: Outlook, events: Records, state: State, at: int, offset: int) -> bool:
+def rematch(view: Outlook, state: State, at: int, offset: int) -> bool:
     """Try other slots for the unit at an index. Return whether it got one."""
     units, count = state.units, state.queues[-1].first
     paired = view.slots[units[at].slot].size > 1 and _with_next(view, state, at)
@@ -88,10 +86,10 @@ def rematch(view: Outlook, events: Records, state: State, at: int, offset: int) 
             continue
         if view.slots[units[at].slot].event < view.fleet[units[other].unit].event:
             continue
-        changed |= _try_swap(view, events, state, at, other, 1)
+        changed |= _try_swap(view, state, at, other, 1)
         pairs = paired and abs(at - other) > 1 and _with_next(view, state, other)
         if pairs and _alike(view, units, at + 1, other + 1):
-            changed |= _try_swap(view, events, state, at, other, 2)
+            changed |= _try_swap(view, state, at, other, 2)
         tried += 1
         if tried == MOST_PARTNERS:
             break

@@ -1,187 +1,193 @@
-"""What trains do while they stand still: reverse, split, combine and be serviced.
+"""What trains do while they stand on a parking track: reverse, split and combine.
 
 Each action starts as early as it can, so it is dated back into the time the train stood idle.
+One that no driver can do ends at NEVER.
 """
 
-from tusp.beam.kernels.journal import COMBINED, REVERSED, SERVICED, SPLIT, Journal, note
-from tusp.beam.kernels.problem import NEVER, NONE, Network, Record, Records, Services, wide
-from tusp.beam.kernels.state import FREE, HOLDABLE, State, train_around
+from tusp.beam.kernels.journal import COMBINED, REVERSED, SPLIT, Deed, Journal, note
+from tusp.beam.kernels.problem import NEVER, BeamProblem, wide
+from tusp.beam.kernels.services import serve, take_job
+from tusp.beam.kernels.state import State, train_around
 from tusp.network.graph import END_A
 from tusp.network.jit import helper, inline
+from tusp.network.records import NONE, Records
+from tusp.network.rosters import Job
+from tusp.network.work import DRIVING
 
 EITHER_END = -1
 
 
 @inline
-def reversal_seconds(rules: Record, fleet: Records, train: Records, head: int) -> int:
+def reversal_seconds(problem: BeamProblem, train: Records, head: int) -> int:
     """Return how long a train takes to reverse; `head` is the end of the array that leads."""
-    if rules.stepwise:
-        return int(rules.tick)
-    seconds: int = fleet[train[0 if head == END_A else -1].unit].reverse_head
+    seconds: int = problem.units[train[0 if head == END_A else -1].unit].reverse_head
     for at in range(len(train)):
-        seconds += fleet[train[at].unit].reverse_each
+        seconds += problem.units[train[at].unit].reverse_each
     return seconds
 
 
-@inline
-def _busy_until(train: Records, time: int) -> None:
-    for at in range(len(train)):
-        train[at].ready = time
+@helper
+def _take_driver(
+    problem: BeamProblem, state: State, track: int, ready: int, seconds: int
+) -> tuple[int, int]:
+    """Return when a job on one track starts, and who does it if it needs somebody."""
+    if not problem.network.rules.driven:
+        return ready, wide(NONE)
+    job = Job(wide(DRIVING), seconds, track, track, wide(problem.network.rules.tick))
+    return take_job(problem, state, job, ready)
 
 
 @helper
-def _reverse(rules: Record, fleet: Records, train: Records, journal: Journal) -> None:
-    end = train[0].ready + reversal_seconds(rules, fleet, train, train[0].facing)
-    note(journal, REVERSED, train[0].ready, end, 0, train)
+def _reverse(problem: BeamProblem, state: State, train: Records, journal: Journal) -> None:
+    first, track = train[0], wide(train[0].track)
+    seconds = reversal_seconds(problem, train, first.facing)
+    start, person = wide(first.idle_from), wide(NONE)
+    if not first.has_driver:
+        start, person = _take_driver(problem, state, track, start, seconds)
+    end = min(start + seconds, NEVER)
+    note(journal, Deed(wide(REVERSED), start, end, track, wide(0), person), train, first.facing)
     for at in range(len(train)):
-        train[at].ready = end
+        train[at].ready, train[at].idle_from = max(train[at].ready, end), end
         train[at].facing ^= 1
 
 
 @helper
 def _regroup(
-    rules: Record, fleet: Records, state: State, span: tuple[int, int, int], journal: Journal
+    problem: BeamProblem, state: State, span: tuple[int, int, int], journal: Journal
 ) -> None:
     """Split or combine the units of `span` (low, joint, high), whichever changes the joint."""
     low, joint, high = span
-    train, splits = state.units[low:high], state.units[joint - 1].coupled
-    start = max(train[0].ready, train[-1].ready)
-    if not rules.stepwise:
+    train, splits, totals = state.units[low:high], state.units[joint - 1].coupled, state.totals
+    track, start = wide(train[0].track), wide(max(train[0].ready, train[-1].ready))
+    if problem.network.rules.for_export:
         # Robust-Rail's evaluator wants no train rolling in, and tells combines apart by time.
-        start = max(start, state.queues[train[0].track].landed)
-        if not splits:
-            start = max(start, state.totals.last_combine + 1)
-            state.totals.last_combine = start
+        start = max(start, state.queues[track].landed, 0 if splits else totals.last_combine + 1)
+        for at in range(len(train) if splits else 0):
+            start = max(start, problem.units[train[at].unit].split_from)
     faces_a = train[0].facing == END_A
-    head = fleet[train[0 if faces_a else -1].unit]
-    end = start + (head.split if splits else head.combine)
-    front = joint - low if faces_a else high - joint
-    note(journal, SPLIT if splits else COMBINED, start, end, front, train)
+    head = problem.units[train[0 if faces_a else -1].unit]
+    seconds = wide(head.split if splits else head.combine)
+    start, person = _take_driver(problem, state, track, start, seconds)
+    end, front = min(start + seconds, NEVER), joint - low if faces_a else high - joint
+    deed = Deed(wide(SPLIT if splits else COMBINED), start, end, track, front, person)
+    note(journal, deed, train, train[0].facing)
+    totals.regroups += 1
+    if not splits:
+        totals.last_combine = start
+        totals.convoys += not leave_together(problem, state.units, joint - 1)
     state.units[joint - 1].coupled = not splits
-    _busy_until(train, end)
+    for at in range(len(train)):
+        train[at].ready, train[at].idle_from, train[at].has_driver = end, end, False
 
 
 @inline
-def _rejoins_sooner(rules: Record, fleet: Records, front: Records) -> bool:
+def leave_together(problem: BeamProblem, units: Records, at: int) -> bool:
+    """Whether a unit and the next are matched to neighbouring slots of one train."""
+    one, other = units[at].slot, units[at + 1].slot
+    return bool(abs(one - other) == 1 and problem.slots[max(one, other)].position > 0)
+
+
+@inline
+def _rejoins_sooner(problem: BeamProblem, front: Records) -> bool:
     seconds = 0
     for at in range(len(front)):
         if front[at].todo:
             return False
-        seconds += (fleet[front[at].unit].split + fleet[front[at].unit].combine) * (at > 0)
-    return seconds < 2 * reversal_seconds(rules, fleet, front, END_A)
+        unit = problem.units[front[at].unit]
+        seconds += (unit.split + unit.combine) * (at > 0)
+    return seconds < 2 * reversal_seconds(problem, front, END_A)
 
 
 @helper
-def _cut(
-    rules: Record, fleet: Records, state: State, joint: int, leaves_by: int, journal: Journal
-) -> None:
-    """Uncouple the units before and at `joint`. Route timing only ever takes off a head unit."""
+def _cut(problem: BeamProblem, state: State, joint: int, leaves_by: int, journal: Journal) -> None:
+    """Uncouple the units before and at `joint`. For an export, only head units are taken off."""
+    by_the_head = problem.network.rules.for_export
     while joint > 0 and state.units[joint - 1].coupled:
         low, high = train_around(state.units, joint)
         faces_a = state.units[low].facing == END_A
         behind_head = low + 1 if faces_a else high - 1
         before_tail = high - 1 if faces_a else low + 1
-        turns = not rules.stepwise and joint == before_tail and joint != behind_head
+        turns = by_the_head and joint == before_tail and joint != behind_head
         if turns and state.units[low].facing == leaves_by:
             # The front units would have to turn back, so taking them off singly may be quicker.
             front = state.units[low:joint] if faces_a else state.units[joint:high]
-            turns = not _rejoins_sooner(rules, fleet, front)
+            turns = not _rejoins_sooner(problem, front)
         if turns:
-            _reverse(rules, fleet, state.units[low:high], journal)
+            _reverse(problem, state, state.units[low:high], journal)
         else:
-            span = (low, joint if rules.stepwise else behind_head, high)
-            _regroup(rules, fleet, state, span, journal)
+            _regroup(problem, state, (low, behind_head if by_the_head else joint, high), journal)
+
+
+@inline
+def _sooner_apart(problem: BeamProblem, one: Records, other: Records) -> bool:
+    """Whether two trains that face alike are joined and turned sooner if each turns alone first."""
+    head = one[0].facing
+    one_turns = reversal_seconds(problem, one, head)
+    other_turns = reversal_seconds(problem, other, head)
+    apart = max(one[0].ready + one_turns, other[0].ready + other_turns)
+    trailing = other[0] if head == END_A else one[-1]
+    as_one = one_turns + other_turns - problem.units[trailing.unit].reverse_head
+    return bool(apart < max(one[0].ready, other[0].ready) + as_one)
+
+
+@inline
+def _join(
+    problem: BeamProblem, state: State, span: tuple[int, int, int], facing: int, journal: Journal
+) -> None:
+    """Combine two neighbouring trains (low, joint, high) that are to leave by end `facing`."""
+    low, joint, high = span
+    rules, one, other = problem.network.rules, state.units[low:joint], state.units[joint:high]
+    if one[0].facing != other[0].facing:
+        _reverse(problem, state, other if one[0].facing == facing else one, journal)
+    elif one[0].facing ^ 1 == facing and not (rules.stepwise or rules.driven):  # noqa: SIM102
+        if _sooner_apart(problem, one, other):
+            _reverse(problem, state, one, journal)
+            _reverse(problem, state, other, journal)
+    _regroup(problem, state, span, journal)
 
 
 @helper
 def form_train(
-    network: Network, fleet: Records, state: State, span: tuple[int, int, int], journal: Journal
+    problem: BeamProblem, state: State, span: tuple[int, int, int], journal: Journal
 ) -> bool:
-    """Make the units of `span` (low, high, facing) one train that faces that end, if they can."""
+    """Make the units of `span` (low, high, facing) one train, if they can be, to leave by an end.
+
+    It is left facing the other way if it had better reverse just before it sets off: where it
+    may not wait, and where that would take a driver an extra walk.
+    """
     low, high, facing = span
-    rules, units, track = network.rules, state.units, network.tracks[state.units[low].track]
+    rules, units = problem.network.rules, state.units
+    track = problem.network.tracks[units[low].track]
     if train_around(units, low) != (low, high):
-        if not (track.park and track.reverse):
+        if not track.regroup:
             return False
-        _cut(rules, fleet, state, low, facing, journal)
-        _cut(rules, fleet, state, high, facing, journal)
+        _cut(problem, state, low, facing, journal)
+        _cut(problem, state, high, facing, journal)
         joint = train_around(units, low)[1]
-        for at in range(low, high):
-            if joint < high and units[at].todo:
+        for at in range(low, low if rules.combines_unserviced or joint == high else high):
+            if units[at].todo:
                 return False
         while joint < high:
             end = train_around(units, joint)[1]
-            if units[low].facing != units[joint].facing:
-                wrong = units[joint:end] if units[low].facing == facing else units[low:joint]
-                _reverse(rules, fleet, wrong, journal)
-            _regroup(rules, fleet, state, (low, joint, end), journal)
+            _join(problem, state, (low, joint, end), facing, journal)
             joint = end
     if facing != EITHER_END and units[low].facing != facing:
         if not track.reverse:
             return False
-        _reverse(rules, fleet, units[low:high], journal)
-    return True
+        if track.park and (units[low].has_driver or not rules.driven):
+            _reverse(problem, state, units[low:high], journal)
+    return bool(units[low].ready < NEVER)
 
 
 @helper
-def next_service(
-    rules: Record, services: Services, state: State, train: Records, track: int, ready: int
-) -> tuple[int, int, int, int]:
-    """Return the start, end, offer and berth of the service that a train can have soonest."""
-    needed = 0
-    for at in range(len(train)):
-        needed |= services.task_sets[train[at].todo]
-    best = (NEVER, NEVER, NONE, NONE)
-    for index in range(len(services.offers) if needed else 0):
-        offer = services.offers[index]
-        if offer.track != track or not needed >> offer.task & 1:
-            continue
-        seconds = rules.tick - 1
-        for at in range(len(train)):
-            seconds += services.seconds[train[at].unit, offer.task]
-        seconds -= seconds % rules.tick
-        berth = wide(offer.first_berth)
-        for other in range(offer.first_berth + 1, offer.end_berth):
-            # Of the berths that are free in time, the last to come free wastes least.
-            if (
-                state.free[other] < state.free[berth] > ready
-                or state.free[berth] < state.free[other] <= ready
-            ):
-                berth = other
-        for period in range(offer.first_period, offer.end_period):
-            start = max(ready, state.free[berth], services.periods[period, 0])
-            if start + seconds <= services.periods[period, 1]:
-                if start < best[0]:
-                    best = (start, start + seconds, index, berth)
-                break
-    return best
-
-
-@helper
-def serve(
-    rules: Record, services: Services, fleet: Records, state: State, at: int, journal: Journal
-) -> bool:
-    """Give the train at an index every service that its track offers. Return whether any."""
+def serve_apart(problem: BeamProblem, state: State, at: int, journal: Journal) -> bool:
+    """Split the train at an index into its units, and service each. Return whether any was."""
     low, high = train_around(state.units, at)
-    train, served = state.units[low:high], False
-    while True:
-        ready = train[0].ready
-        start, end, offer, berth = next_service(
-            rules, services, state, train, train[0].track, ready
-        )
-        if offer == NONE:
-            return served
-        if train[0].pinned != FREE and start > ready:
-            if train[0].pinned != HOLDABLE:
-                return False
-            state.totals.held += start - ready
-        note(journal, SERVICED, start, end, offer, train)
-        state.free[berth], served = end, True
-        task = services.offers[offer].task
-        for member in range(len(train)):
-            placed = train[member]
-            placed.ready, placed.pinned = end, FREE
-            if services.task_sets[placed.todo] >> task & 1:
-                placed.todo = services.without[placed.todo, task]
-                placed.work -= services.seconds[placed.unit, task]
-                state.demand[task] -= fleet[placed.unit].length
+    if not problem.network.tracks[state.units[at].track].regroup:
+        return False
+    for joint in range(low + 1, high):
+        _cut(problem, state, joint, EITHER_END, journal)
+    served = False
+    for unit in range(low, high):
+        served |= serve(problem, state, unit, journal)
+    return served

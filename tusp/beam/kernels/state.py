@@ -1,35 +1,44 @@
-"""A state of the whole yard: where every unit stands, and from when everything is free."""
+"""A state of the whole yard: where every unit stands, and what is booked."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import NONE, Problem, Record, Records, record_type
+from tusp.beam.kernels.problem import SETTLED, BeamProblem
+from tusp.network.calendars import GAP, Calendars
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
+from tusp.network.records import NONE, Record, Records, record_type
 from tusp.network.reference import by_reference
+from tusp.network.work import WINDOW
 
-# Values of `PLACED.pinned`: why a train on a track without parking cannot simply wait.
-FREE = 0
-HOLDABLE = 1  # it has just arrived, and waiting counts as holding it
-FIXED = 2
-
-LONGEST_CONVOY = 3
+LONGEST_CONVOY = 3  # units that are coupled only to share a move
 
 # Kinds of step.
 MOVE = 0
 SERVE = 1
-NEXT_EVENT = 2
+SERVE_APART = 2  # split a train into its units first, so that they are serviced side by side
+NEXT_EVENT = 3
+
+# Bits of `STEP.options`: how its route was sought.
+MAY_HOLD = 1  # an arrival may be held
+MAY_CUT = 2  # a move may be cut in two on a track that it passes
+SERVES_ON_THE_WAY = 4  # a train may drive on from a service at once, even where it could stay
+IGNORES_DELAY = 8  # the quickest route is preferred, however late it can start
+SHUNS_DELAY = 16  # the route that can start soonest is preferred
+
+CUT_EVERYWHERE = -1
 
 # One decision of the search. A list of them, replayed, is a plan.
 STEP = record_type(
     kind=np.int8,
     end=np.int8,  # the end of its track by which the train leaves
     serve=np.bool_,  # it is serviced where it lands
-    may_hold=np.bool_,
+    options=np.int8,
+    cut=np.int8,  # the how-manyth track passed is where its move is cut; 0 for none
     size=np.int32,
-    unit=np.int32,  # the lowest-numbered unit of the train
+    unit=np.int32,  # one of the train's
     start_by=np.int32,
     node=np.int32,  # where its route ends, or NONE
     parent=np.int32,  # the step before, in the search's trail
@@ -39,8 +48,14 @@ TOTALS = record_type(
     effort=np.float64,  # spent so far, as the search weighs it
     score=np.float64,  # that plus the estimate
     fingerprint=np.int64,
+    late=np.int64,  # seconds
     held=np.int64,
-    cost=np.int64,  # moves under route timing, steps under step timing
+    cost=np.int64,  # steps under step timing, else moves
+    moving=np.int64,  # seconds
+    staffed=np.int64,  # seconds of people's jobs and walks
+    regroups=np.int32,  # splits and combines
+    convoys=np.int32,  # combines of units that do not leave together
+    long_stands=np.int32,  # on tracks without parking
     last_combine=np.int32,
     known=np.int32,  # units that have entered the state
     trail=np.int32,  # the step that led here
@@ -52,12 +67,14 @@ PLACED = record_type(
     unit=np.int32,
     slot=np.int32,
     track=np.int32,
-    ready=np.int32,  # when its last action ends
+    ready=np.int32,  # when all its actions are over
+    idle_from=np.int32,  # when those are that do not overlap with others
     work=np.int32,  # seconds of service still needed
     todo=np.int16,
     facing=np.int8,
     coupled=np.bool_,  # to its neighbour on the B side
-    pinned=np.int8,
+    stay=np.int8,  # SETTLED, JUST_ARRIVED or UNSETTLED
+    has_driver=np.bool_,  # the one who brought it in is on board until `ready`
 )
 
 QUEUE = record_type(
@@ -74,30 +91,42 @@ QUEUE = record_type(
 )
 
 
-class State(NamedTuple):
-    """One state or, with a further leading axis on each array, a store of many."""
+class Store(NamedTuple):
+    """Many states: each array of `State` with a further leading axis."""
 
+    totals: Records
+    units: Records
+    queues: Records
+    free: NDArray[np.int32]
+    gaps: Records
+    rosters: Records
+    demand: NDArray[np.int64]
+
+
+class State(NamedTuple):
     totals: Record  # TOTALS
     units: Records  # PLACED by track, each from its A end; then those soon to arrive
     queues: Records  # [tracks + 2] QUEUE; then those soon to arrive, and the end of `units`
-    free: NDArray[np.int32]  # [parts + berths] when each can next be used
+    calendars: Calendars  # [parts + facility places]
+    rosters: Records  # [people, windows] WINDOW
     demand: NDArray[np.int64]  # [tasks] length of the units that still need each
 
 
-def new_store(problem: Problem, rows: int) -> State:
+def new_store(problem: BeamProblem, rows: int) -> Store:
     """Allocate room for some states. It is mapped in only as it is used."""
-    offers = problem.services.offers
-    clocks = max(problem.network.rules["parts"], offers["end_berth"].max(initial=0))
-    return State(
-        np.zeros(rows, TOTALS),
-        np.zeros((rows, most_units(problem)), PLACED),
-        np.zeros((rows, len(problem.network.tracks) + 2), QUEUE),
-        np.zeros((rows, clocks), np.int32),
-        np.zeros((rows, problem.services.without.shape[1]), np.int64),
+    resources = len(problem.outset.calendars.free)
+    return Store(
+        totals=np.zeros(rows, TOTALS),
+        units=np.zeros((rows, most_units(problem)), PLACED),
+        queues=np.zeros((rows, len(problem.network.tracks) + 2), QUEUE),
+        free=np.zeros((rows, resources), np.int32),
+        gaps=np.zeros((rows, resources), GAP),
+        rosters=np.zeros((rows, *problem.outset.rosters.shape), WINDOW),
+        demand=np.zeros((rows, len(problem.services.tasks)), np.int64),
     )
 
 
-def most_units(problem: Problem) -> int:
+def most_units(problem: BeamProblem) -> int:
     """Return how many units a state can come to hold, with room to carry a train as well."""
     known, gone = problem.events["known"], problem.events["next_slot"]
     return int(
@@ -106,27 +135,24 @@ def most_units(problem: Problem) -> int:
 
 
 @accessor
-def state_at(store: State, row: int) -> State:
-    state = State(
-        store.totals[row], store.units[row], store.queues[row], store.free[row], store.demand[row]
+def state_at(store: Store, row: int) -> State:
+    calendars = Calendars(store.free[row], store.gaps[row])
+    units, queues, rosters = store.units[row], store.queues[row], store.rosters[row]
+    return by_reference(
+        State(store.totals[row], units, queues, calendars, rosters, store.demand[row])
     )
-    return by_reference(state)
 
 
 @helper
-def copy_state(store: State, source: int, target: int) -> None:
+def copy_state(store: Store, source: int, target: int) -> None:
     store.totals[target] = store.totals[source]
-    _copy(store.units[source], store.units[target], store.queues[source, -1].first)
-    _copy(store.queues[source], store.queues[target], store.queues.shape[1])
-    _copy(store.free[source], store.free[target], store.free.shape[1])
-    _copy(store.demand[source], store.demand[target], store.demand.shape[1])
-
-
-@inline
-def _copy(source: Records, target: Records, count: int) -> None:
-    # An unsigned index has no wrap-around to check, so the loop is vectorized.
-    for at in range(np.uint64(count)):
-        target[at] = source[at]
+    copy(store.units[source], store.units[target], store.queues[source, -1].first)
+    copy(store.queues[source], store.queues[target], store.queues.shape[1])
+    copy(store.free[source], store.free[target], store.free.shape[1])
+    copy(store.gaps[source], store.gaps[target], store.gaps.shape[1])
+    copy(store.demand[source], store.demand[target], store.demand.shape[1])
+    for person in range(store.rosters.shape[1]):
+        copy(store.rosters[source, person], store.rosters[target, person], store.rosters.shape[2])
 
 
 @inline
@@ -161,11 +187,26 @@ def index_of(state: State, unit: int) -> int:
 
 
 @inline
-def length_of(problem_units: Records, state: State, low: int, high: int) -> int:
+def length_of(fleet: Records, state: State, low: int, high: int) -> int:
     length = 0
     for at in range(low, high):
-        length += problem_units[state.units[at].unit].length
+        length += fleet[state.units[at].unit].length
     return length
+
+
+@inline
+def tasks_of(problem: BeamProblem, train: Records) -> int:
+    """Return a bit for each task that some unit of a train still needs."""
+    needed = 0
+    for at in range(len(train)):
+        needed |= problem.services.task_sets[train[at].todo]
+    return needed
+
+
+@inline
+def longest_stand(track: Record, placed: Record) -> int:
+    """Return how long a unit may stand on its track before its next action, without being held."""
+    return int(track.wait_after_service if placed.stay == SETTLED else track.wait)
 
 
 @helper
@@ -199,16 +240,7 @@ def drop(state: State, size: int, length: int, track: int, facing: int, mirrored
 
 
 @inline
-def mix(value: int, more: int) -> int:
-    """Fold a number into a hash."""
-    value = (value ^ more) * 0x2545F4914F6CDD1D
-    return value ^ ((value >> 32) & 0xFFFFFFFF)
-
-
-@inline
-def lowest_unit(state: State, low: int, size: int) -> int:
-    """Return the unit that names a train in a step, whichever way round it stands."""
-    unit: int = state.units[low].unit
-    for at in range(low + 1, low + size):
-        unit = min(unit, state.units[at].unit)
-    return unit
+def copy(source: Records, target: Records, count: int) -> None:
+    # An unsigned index has no wrap-around to check, so the loop is vectorized.
+    for at in range(np.uint64(count)):
+        target[at] = source[at]

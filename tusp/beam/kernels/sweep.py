@@ -1,47 +1,51 @@
 """The beam's main loop: a layer for each event, and rounds of free moves within a layer."""
 
-from tusp.beam.kernels.attempt import BEFORE, DEAD, FOUND, LATEST, ROOT, RUNNING, Attempt
 from tusp.beam.kernels.children import event_children, free_children
 from tusp.beam.kernels.frontier import POOLS, empty, trim
-from tusp.beam.kernels.problem import DEPARTURE, FINISH, NEVER, NONE, Problem
+from tusp.beam.kernels.problem import DEPARTURE, FINISH, NEVER, BeamProblem
 from tusp.beam.kernels.prospects import look_ahead, weigh_tracks
 from tusp.beam.kernels.scoring import carry_over, rate_all, settle_matching
-from tusp.beam.kernels.state import copy_state, state_at
+from tusp.beam.kernels.state import MAY_HOLD, copy_state, state_at
 from tusp.beam.kernels.steps import announce, finish, give_up, set_deadlines
+from tusp.beam.kernels.workspace import BEFORE, DEAD, FOUND, LATEST, ROOT, RUNNING, Workspace
 from tusp.network.jit import helper, inline, kernel
+from tusp.network.records import NONE
 from tusp.network.reference import by_reference
 
 GAIN = 0.05  # what a round must bring to count as a gain
 MATCHING_PASSES = 4
 MOST_STRETCHES = 16
+LONGEST_STRETCH = 1.5  # strides
+PATIENCE_WHEN_STUCK = 3  # further rounds
+STATES_PER_EXPANSION = 4  # the work of rating a parent
 
 
 @kernel
-def advance(problem: Problem, attempt: Attempt, until_states: int) -> None:
+def advance(problem: BeamProblem, work: Workspace, until_states: int) -> None:
     """Search on from row ROOT until the end, so many states, or a full trail."""
-    _advance(by_reference(problem), by_reference(attempt), until_states)
+    _advance(by_reference(problem), by_reference(work), until_states)
 
 
 @helper
-def _advance(problem: Problem, attempt: Attempt, until_states: int) -> None:
-    cursor, frontier = attempt.cursor, attempt.frontier
+def _advance(problem: BeamProblem, work: Workspace, until_states: int) -> None:
+    cursor, frontier = work.cursor, work.frontier
     if cursor.states == 0:
-        _start(problem, attempt)
+        _start(problem, work)
     while cursor.status == RUNNING and cursor.states < until_states:
         if cursor.parent < frontier.pools[cursor.this_round].count:
-            if cursor.trail_size == len(attempt.trail):
+            if cursor.trail_size == len(work.trail):
                 return
-            _expand(problem, attempt, frontier.rows[cursor.this_round, cursor.parent])
+            _expand(problem, work, frontier.rows[cursor.this_round, cursor.parent])
             cursor.parent += 1
         else:
-            _next_round(problem, attempt)
+            _next_round(problem, work)
 
 
 @inline
-def _start(problem: Problem, attempt: Attempt) -> None:
-    cursor, frontier = attempt.cursor, attempt.frontier
+def _start(problem: BeamProblem, work: Workspace) -> None:
+    cursor, frontier = work.cursor, work.frontier
     cursor.this_round, cursor.next_round, cursor.next_layer = 0, 1, 2
-    cursor.random = attempt.breadth.seed
+    cursor.random = work.breadth.seed
     for pool in range(POOLS):
         empty(frontier, pool)
     row = frontier.rows[cursor.this_round, 0]
@@ -50,53 +54,59 @@ def _start(problem: Problem, attempt: Attempt) -> None:
     frontier.steps[row].kind = frontier.steps[row].parent = NONE
     frontier.store.totals[row].score = NEVER
     resumed = cursor.until
-    _open_layer(problem, attempt)
+    _open_layer(problem, work)
     cursor.until = max(cursor.until, resumed)
-    _open_stretch(problem, attempt)
+    _open_stretch(problem, work)
     state = state_at(frontier.store, row)
-    rate_all(problem, attempt, state, 0)
+    rate_all(problem, work, state, 0)
     for _ in range(MATCHING_PASSES):
-        if not settle_matching(problem, attempt, state, True):
+        if not settle_matching(problem, work, state, True):
             break
 
 
 @helper
-def _open_layer(problem: Problem, attempt: Attempt) -> None:
-    cursor = attempt.cursor
+def _open_layer(problem: BeamProblem, work: Workspace) -> None:
+    cursor = work.cursor
     cursor.until = problem.events[cursor.layer].now
-    attempt.router.trip.may_hold = attempt.breadth.may_hold
+    work.router.trip.options = work.breadth.options
     for ahead in range(2):
         layer = cursor.layer + ahead
-        set_deadlines(problem, layer, attempt.breadth.may_hold, attempt.deadlines[ahead])
-        look_ahead(problem, layer, attempt.prospects[ahead])
+        set_deadlines(problem, layer, work.breadth.options & MAY_HOLD != 0, work.deadlines[ahead])
+        look_ahead(problem, layer, work.prospects[ahead])
 
 
 @helper
-def _open_stretch(problem: Problem, attempt: Attempt) -> None:
-    """Go on to the next stretch. A lull is cut up so that states compete at like times."""
-    cursor, frontier = attempt.cursor, attempt.frontier
+def _open_stretch(problem: BeamProblem, work: Workspace) -> None:
+    """Go on to the next stretch of the time before an event.
+
+    A long wait is planned a stretch at a time, or states that have used hours of it would be
+    compared with states that have used none.
+    """
+    cursor, frontier = work.cursor, work.frontier
     event, best = problem.events[cursor.layer], frontier.rows[cursor.this_round, 0]
-    stride = attempt.breadth.stride * problem.network.rules.move_seconds
+    stride = work.breadth.stride * problem.network.rules.move_seconds
     stride = max(stride, (event.time - event.now) / MOST_STRETCHES) + 1
     cursor.since = cursor.until
     cursor.until = (
-        event.time if event.time - cursor.since < 1.5 * stride else cursor.since + int(stride)
+        event.time
+        if event.time - cursor.since < LONGEST_STRETCH * stride
+        else cursor.since + int(stride)
     )
-    cursor.stale, cursor.best = 0, frontier.store.totals[best].score
-    weigh_tracks(problem, attempt, frontier.store.demand[best])
+    cursor.rounds_without_gain, cursor.best = 0, frontier.store.totals[best].score
+    weigh_tracks(problem, work, frontier.store.demand[best])
 
 
 @inline
-def _expand(problem: Problem, attempt: Attempt, row: int) -> None:
-    cursor, frontier = attempt.cursor, attempt.frontier
+def _expand(problem: BeamProblem, work: Workspace, row: int) -> None:
+    cursor, frontier = work.cursor, work.frontier
     state = state_at(frontier.store, row)
-    attempt.trail[cursor.trail_size] = frontier.steps[row]
+    work.trail[cursor.trail_size] = frontier.steps[row]
     state.totals.trail = cursor.trail_size
     cursor.trail_size += 1
-    cursor.states += 4
-    rate_all(problem, attempt, state, 0)
-    settle_matching(problem, attempt, state, False)
-    if cursor.parent == 0 and cursor.stale == 0:
+    cursor.states += STATES_PER_EXPANSION
+    rate_all(problem, work, state, 0)
+    settle_matching(problem, work, state, False)
+    if cursor.parent == 0 and cursor.rounds_without_gain == 0:
         copy_state(frontier.store, row, LATEST)
         if not cursor.misses:
             copy_state(frontier.store, row, ROOT)
@@ -106,28 +116,28 @@ def _expand(problem: Problem, attempt: Attempt, row: int) -> None:
         return
     if event.kind == FINISH:
         copy_state(frontier.store, row, BEFORE)
-        if finish(problem, state_at(frontier.store, BEFORE), attempt.no_journal):
+        if finish(problem, work.matching, state_at(frontier.store, BEFORE), work.no_journal):
             copy_state(frontier.store, row, ROOT)
             cursor.status = FOUND
             return
     if cursor.until < event.time:
-        carry_over(problem, attempt, row)
+        carry_over(problem, work, row)
     elif event.kind != FINISH:
-        event_children(problem, attempt, row)
-    if cursor.stale < _patience(attempt):
-        free_children(problem, attempt, row)
+        event_children(problem, work, row)
+    if cursor.rounds_without_gain < _patience(work):
+        free_children(problem, work, row)
 
 
 @inline
-def _patience(attempt: Attempt) -> int:
+def _patience(work: Workspace) -> int:
     """Return how many rounds may bring no gain: more while nothing gets past the event."""
-    stuck = attempt.frontier.pools[attempt.cursor.next_layer].count == 0
-    return int(attempt.breadth.patience + 3 * stuck)
+    stuck = work.frontier.pools[work.cursor.next_layer].count == 0
+    return int(work.breadth.patience + PATIENCE_WHEN_STUCK * stuck)
 
 
 @inline
-def _next_round(problem: Problem, attempt: Attempt) -> None:
-    cursor, frontier = attempt.cursor, attempt.frontier
+def _next_round(problem: BeamProblem, work: Workspace) -> None:
+    cursor, frontier = work.cursor, work.frontier
     done = cursor.this_round
     empty(frontier, done)
     cursor.parent = 0
@@ -135,26 +145,28 @@ def _next_round(problem: Problem, attempt: Attempt) -> None:
         trim(frontier, cursor.next_round)
         cursor.this_round, cursor.next_round = cursor.next_round, done
         score = frontier.store.totals[frontier.rows[cursor.this_round, 0]].score
-        cursor.stale = 0 if score < cursor.best - GAIN else cursor.stale + 1
+        cursor.rounds_without_gain = (
+            0 if score < cursor.best - GAIN else cursor.rounds_without_gain + 1
+        )
         cursor.best = min(cursor.best, score)
     elif frontier.pools[cursor.next_layer].count:
         trim(frontier, cursor.next_layer)
         cursor.this_round, cursor.next_layer = cursor.next_layer, done
         if cursor.until == problem.events[cursor.layer].time:
             cursor.layer += 1
-            _open_layer(problem, attempt)
-        _open_stretch(problem, attempt)
-    elif problem.events[cursor.layer].kind == DEPARTURE and cursor.misses < len(attempt.missed):
-        _miss(problem, attempt)
+            _open_layer(problem, work)
+        _open_stretch(problem, work)
+    elif problem.events[cursor.layer].kind == DEPARTURE and cursor.misses < len(work.missed):
+        _miss(problem, work)
     else:
         cursor.status = DEAD
 
 
 @helper
-def _miss(problem: Problem, attempt: Attempt) -> None:
+def _miss(problem: BeamProblem, work: Workspace) -> None:
     """Go on as if a departure that no state can make had left."""
-    cursor, frontier = attempt.cursor, attempt.frontier
-    attempt.missed[cursor.misses] = cursor.layer
+    cursor, frontier = work.cursor, work.frontier
+    work.missed[cursor.misses] = cursor.layer
     cursor.misses += 1
     row = frontier.rows[cursor.this_round, 0]
     copy_state(frontier.store, LATEST, row)
@@ -162,6 +174,6 @@ def _miss(problem: Problem, attempt: Attempt) -> None:
     state = state_at(frontier.store, row)
     cursor.undone += give_up(problem, state, cursor.layer)
     cursor.layer += 1
-    announce(problem, state, attempt.matching, problem.events[cursor.layer].known)
-    _open_layer(problem, attempt)
-    _open_stretch(problem, attempt)
+    announce(problem, state, work.matching, problem.events[cursor.layer].known)
+    _open_layer(problem, work)
+    _open_stretch(problem, work)

@@ -1,85 +1,84 @@
 """The kernel that finds, for every track end, the easiest way to a target on an empty yard."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tusp.beam.kernels.heap import pop, push
-from tusp.beam.kernels.problem import NO_WAY, NONE, Network, Record, Records, Services
+from tusp.beam.kernels.problem import NO_WAY, Network, Services, doable, tasks_left
 from tusp.network.jit import helper, inline, kernel
+from tusp.network.records import NONE, Record, Records
 from tusp.network.reference import by_reference
+from tusp.network.table import PASS, STOP, TURN
 
 ANY_PARKING = -1  # the track of the target that surplus units have
 STAYS = -1  # the end of a target that is not left
+PASSES_PER_MOVE = 3  # driving over this many parking tracks is as bad as one move more
+
+
+class WaySearch(NamedTuple):
+    first_back_edge: NDArray[np.int32]
+    back_edge_source: NDArray[np.int32]
+    allows: NDArray[np.uint8]  # [parts] for the unit, from the table
+    rolling: Records  # [headings] WAY on for a train that has just entered a part
+    heap: NDArray[np.int64]
 
 
 @kernel
 def fill_ways(
-    network: Network,
-    services: Services,
-    goal: tuple[int, int, int, bool],
-    ways: Records,
-    rolling: Records,
-    heap: NDArray[np.int64],
+    network: Network, services: Services, search: WaySearch, targets: Records, ways: Records
 ) -> None:
-    """Fill `ways[sets, track ends]` by a backward Dijkstra search for each set of tasks.
+    """Fill `ways[targets, sets, track ends]` by a backward Dijkstra search for each set of tasks.
 
-    `goal` is the target's track and end, then the unit's length and whether it is electric.
-    `rolling[heading]` is the way on for a train that has just entered a part.
+    Each row of `targets` is a track and an end.
     """
-    _fill(by_reference(network), by_reference(services), goal, ways, rolling, heap)
+    for target in range(len(targets)):
+        goal = int(targets[target, 0]), int(targets[target, 1])
+        _fill(
+            by_reference(network), by_reference(services), by_reference(search), goal, ways[target]
+        )
 
 
 @helper
 def _fill(
-    network: Network,
-    services: Services,
-    goal: tuple[int, int, int, bool],
-    ways: Records,
-    rolling: Records,
-    heap: NDArray[np.int64],
+    network: Network, services: Services, search: WaySearch, goal: tuple[int, int], ways: Records
 ) -> None:
-    _, _, length, electric = goal
     for todo in range(len(services.task_sets)):
-        heap[0] = 0
-        for heading in range(len(rolling)):
-            rolling[heading].moves = NO_WAY
+        search.heap[0] = 0
+        for heading in range(len(search.rolling)):
+            search.rolling[heading].moves = NO_WAY
         for track in range(len(network.tracks)):
+            allows = search.allows[network.tracks[track].part]
             _seed(network, services, goal, ways, todo, track)
-            if length <= network.tracks[track].length:
-                for end in range(2):
-                    _stop_at(network, ways[todo, 2 * track + end], track, end, rolling, heap)
-        while heap[0]:
-            heading = pop(heap)
-            if electric and not network.headings[heading].wired:
-                continue
-            # Whatever follows the opposite heading comes before this one.
-            opposite = network.headings[heading ^ 1]
-            for edge in range(opposite.first_edge, opposite.end_edge):
-                before = network.edges[edge] ^ 1
-                _extend(network, length, ways[todo], heading, before, rolling, heap)
+            for end in range(2 if allows & STOP else 0):
+                _stop_at(network, search, ways[todo, 2 * track + end], track, end)
+        while search.heap[0]:
+            heading = pop(search.heap)
+            for edge in range(search.first_back_edge[heading], search.first_back_edge[heading + 1]):
+                _extend(network, search, ways[todo], heading, search.back_edge_source[edge])
 
 
-@helper
+@inline
 def _seed(
     network: Network,
     services: Services,
-    goal: tuple[int, int, int, bool],
+    goal: tuple[int, int],
     ways: Records,
     todo: int,
     track: int,
 ) -> None:
     """Start a track's entries from what is known: it offers a task, or it is the target."""
-    goal_track, goal_end, _, _ = goal
-    left, tasks = todo, 0
-    for task in range(services.without.shape[1]):
-        if network.tracks[track].offers >> task & 1:
-            left = services.without[left, task]
-        else:
-            tasks += services.task_sets[todo] >> task & 1
+    goal_track, goal_end = goal
+    needed = services.task_sets[todo]
+    done = doable(services, needed, network.tracks[track].offers)
+    left, tasks = tasks_left(services, todo, done), 0
+    for task in range(len(services.tasks)):
+        tasks += (needed & ~done) >> task & 1
     reached = track == goal_track or (goal_track == ANY_PARKING and network.tracks[track].park)
     for end in range(2):
         way = ways[todo, 2 * track + end]
-        if left != todo:
+        if done:
             ways[todo, 2 * track + end] = ways[left, 2 * track + end]
         elif todo == 0 and reached and (goal_end == STAYS or goal_end == end):  # noqa: SIM109
             way.moves = 0
@@ -89,50 +88,36 @@ def _seed(
         way.tasks = tasks
 
 
-@helper
-def _extend(
-    network: Network,
-    length: int,
-    ways: Records,
-    heading: int,
-    before: int,
-    rolling: Records,
-    heap: NDArray[np.int64],
-) -> None:
-    onward, track = rolling[heading], network.headings[before].track
+@inline
+def _extend(network: Network, search: WaySearch, ways: Records, heading: int, before: int) -> None:
+    onward, earlier = search.rolling[heading], network.headings[before]
+    allows, track = search.allows[earlier.part], earlier.track
     parks = track != NONE and network.tracks[track].park
-    fits = track != NONE and length <= network.tracks[track].length
-    seconds = network.headings[before].seconds
-    passable = fits or not (parks and network.rules.stepwise)
-    if passable and _improve(network, rolling[before], onward, seconds, 0, parks):
-        _extend_leg(rolling[before], onward, network.headings[before])
-        push(heap, _effort(network, rolling[before]), before)
-    if fits:
+    if allows & PASS and _improve(
+        network, search.rolling[before], onward, earlier.seconds, 0, parks
+    ):
+        _extend_leg(search.rolling[before], onward, earlier)
+        push(search.heap, _effort(network, search.rolling[before]), before)
+    if allows & STOP:
         leaving = ways[2 * track + (before & 1)]
-        if _improve(network, leaving, onward, 0 if network.rules.stepwise else seconds, 1, False):
-            leaving.load = onward.load + (onward.leg_seconds + seconds) * onward.leg_traffic
+        if _improve(network, leaving, onward, network.tracks[track].leave_seconds, 1, False):
+            leaving.load = onward.load + (onward.leg_seconds + earlier.seconds) * onward.leg_traffic
             leaving.leg_seconds = leaving.leg_traffic = 0
-            _stop_at(network, leaving, track, before & 1, rolling, heap)
+            _stop_at(network, search, leaving, track, before & 1)
 
 
 @helper
-def _stop_at(
-    network: Network,
-    leaving: Record,
-    track: int,
-    end: int,
-    rolling: Records,
-    heap: NDArray[np.int64],
-) -> None:
+def _stop_at(network: Network, search: WaySearch, leaving: Record, track: int, end: int) -> None:
     """Let trains that enter a track stop there, turn if need be, and leave by `end`."""
-    for turns in range(1 + network.tracks[track].reverse):
-        heading = 2 * network.tracks[track].part + (end ^ turns)
-        way = rolling[heading]
+    part = network.tracks[track].part
+    for turns in range(2 if search.allows[part] & TURN else 1):
+        heading = 2 * part + (end ^ turns)
+        way = search.rolling[heading]
         if _improve(network, way, leaving, network.headings[heading].seconds, 0, False):
             _extend_leg(way, leaving, network.headings[heading])
             way.turns += turns
             way.flipped ^= turns == 1
-            push(heap, _effort(network, way), heading)
+            push(search.heap, _effort(network, way), heading)
 
 
 @helper
@@ -166,4 +151,4 @@ def _effort(network: Network, way: Record) -> int:
 
 @inline
 def _seconds_worth(network: Network, moves: int, passes: int) -> int:
-    return int(network.rules.move_seconds + 1) * (3 * moves + passes)
+    return int(network.rules.move_seconds + 1) * (PASSES_PER_MOVE * moves + passes)

@@ -7,16 +7,18 @@ from numpy.typing import NDArray
 
 from tusp.beam.kernels.crowding import Survey, new_survey
 from tusp.beam.kernels.frontier import Frontier, new_frontier
-from tusp.beam.kernels.journal import Journal
+from tusp.beam.kernels.journal import Journal, new_journal
 from tusp.beam.kernels.outlook import PROSPECT, TALLY, Outlook
-from tusp.beam.kernels.problem import Problem, Record, Records, record_type
+from tusp.beam.kernels.problem import BeamProblem, Matching
 from tusp.beam.kernels.routes import DEADLINE, Router, new_router
+from tusp.beam.kernels.schedule import Schedule, new_schedule
 from tusp.beam.kernels.state import PLACED, QUEUE, STEP, most_units
-from tusp.network.jit import accessor, inline
+from tusp.network.jit import accessor
+from tusp.network.records import Record, Records, record_of, record_type
 from tusp.network.reference import by_reference
 
 # The work rows of the frontier's store.
-ROOT = 0  # where the attempt begins; later, the best state of the furthest layer truly reached
+ROOT = 0  # where the run begins; later, the best state of the furthest layer truly reached
 BEFORE = 1  # a parent, seen from the layer that its children will be in
 FORMED = 2  # that, with a train made ready to go
 CHILD = 3
@@ -27,6 +29,9 @@ RUNNING = 0
 FOUND = 1
 DEAD = 2
 
+FIRST_TRAIL_STEPS = 1024  # and this many more for each state of the width
+TRAIL_STEPS_PER_STATE = 64
+
 CURSOR = record_type(
     status=np.int64,
     layer=np.int64,  # the next event
@@ -36,7 +41,7 @@ CURSOR = record_type(
     this_round=np.int64,  # pools
     next_round=np.int64,
     next_layer=np.int64,
-    stale=np.int64,  # rounds without gain
+    rounds_without_gain=np.int64,
     best=np.float64,  # the lowest score of this layer's rounds
     misses=np.int64,
     undone=np.int64,  # tasks that were given up with them
@@ -46,16 +51,17 @@ CURSOR = record_type(
 )
 
 
-class Attempt(NamedTuple):
+class Workspace(NamedTuple):
     cursor: Record  # CURSOR
     breadth: Record  # BREADTH
     weights: Record  # WEIGHTS
-    blame: NDArray[np.float32]  # [slots]
-    matching: NDArray[np.int32]  # [units] the slot that each enters the state with
+    slot_weights: NDArray[np.float32]  # [slots] how much each counts
+    matching: Matching  # the slot that each unit enters the state with
     frontier: Frontier
     trail: Records  # [any number] STEP, each pointing to the one before
     missed: NDArray[np.int32]  # [misses allowed] the layers given up on
     router: Router
+    schedule: Schedule
     survey: Survey
     deadlines: Records  # [2, parts] DEADLINE for free moves, and for the next event's move
     prospects: Records  # [2, tracks] PROSPECT, in this layer and the next
@@ -63,28 +69,29 @@ class Attempt(NamedTuple):
     spare_queues: Records  # [2] QUEUE
     spare_units: Records  # [units] PLACED
     ranking: NDArray[np.int64]  # [2, nodes] heaps of origins and of stops
-    no_journal: Journal  # [0]
+    no_journal: Journal
 
 
-def new_attempt(
-    problem: Problem,
+def new_workspace(
+    problem: BeamProblem,
     breadth: Record,
     weights: Record,
-    blame: NDArray[np.float32],
-    matching: NDArray[np.int32],
-) -> Attempt:
-    tracks, units = len(problem.network.tracks), most_units(problem)
-    router = new_router(problem.network)
-    return Attempt(
-        cursor=np.zeros(1, CURSOR)[0],
+    slot_weights: NDArray[np.float32],
+    matching: Matching,
+) -> Workspace:
+    tracks, units, width = len(problem.network.tracks), most_units(problem), int(breadth["width"])
+    router = new_router(problem)
+    return Workspace(
+        cursor=record_of(CURSOR),
         breadth=breadth,
         weights=weights,
-        blame=blame,
+        slot_weights=slot_weights,
         matching=matching,
-        frontier=new_frontier(problem, int(breadth["width"])),
-        trail=np.zeros(64 * int(breadth["width"]) + 1024, STEP),
+        frontier=new_frontier(problem, width),
+        trail=np.zeros(FIRST_TRAIL_STEPS + TRAIL_STEPS_PER_STATE * width, STEP),
         missed=np.zeros(breadth["misses"], np.int32),
         router=router,
+        schedule=new_schedule(problem, router),
         survey=new_survey(tracks),
         deadlines=np.zeros((2, problem.network.rules["parts"]), DEADLINE),
         prospects=np.zeros((2, tracks), PROSPECT),
@@ -92,34 +99,29 @@ def new_attempt(
         spare_queues=np.zeros(2, QUEUE),
         spare_units=np.zeros(units, PLACED),
         ranking=np.zeros((2, len(router.labels) + 1), np.int64),
-        no_journal=np.zeros(0, np.int32),
+        no_journal=new_journal(0, 0),
     )
 
 
 @accessor
-def outlook(problem: Problem, attempt: Attempt, ahead: int) -> Outlook:
+def outlook(problem: BeamProblem, work: Workspace, ahead: int) -> Outlook:
     """Return what the estimate sees in this layer (`ahead` 0) or the next (1)."""
     view = Outlook(
         problem.network.rules,
-        attempt.weights,
-        problem.events[attempt.cursor.layer + ahead],
-        attempt.cursor.until if ahead else attempt.cursor.since,
+        work.weights,
+        problem.events[work.cursor.layer + ahead],
+        work.cursor.layer + ahead,
+        work.cursor.until if ahead else work.cursor.since,
+        problem.events,
         problem.network.tracks,
         problem.units,
         problem.slots,
         problem.ways,
         problem.services.task_sets,
         problem.last_chance,
-        attempt.blame,
-        attempt.prospects[ahead],
-        attempt.tallies,
-        attempt.spare_queues,
+        work.slot_weights,
+        work.prospects[ahead],
+        work.tallies,
+        work.spare_queues,
     )
     return by_reference(view)
-
-
-@inline
-def draw(cursor: Record) -> int:
-    """Return the next of the attempt's random numbers, of 31 bits."""
-    cursor.random = cursor.random * 6364136223846793005 + 1442695040888963407
-    return int(cursor.random >> 33 & 0x7FFFFFFF)

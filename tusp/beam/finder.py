@@ -1,0 +1,106 @@
+"""Running trials of the beam until there is a first plan."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+from tusp.beam.compile_problem import Compiled
+from tusp.beam.effort import Effort
+from tusp.beam.kernels.frontier import POOLS
+from tusp.beam.kernels.problem import ARRIVAL, BeamProblem
+from tusp.beam.kernels.state import new_store
+from tusp.beam.matching import first_matching
+from tusp.beam.params import BeamParams
+from tusp.beam.pipeline import MustStop
+from tusp.beam.strategy import Strategy
+from tusp.beam.trial import Outcome, Path, Trial, run_trial
+
+BYTES_BESIDE_A_STATE = 1024  # its step, its share of the trail, and its fingerprints
+
+
+class Finder:
+    """A plan that holds an arrival is only a last resort."""
+
+    def __init__(self, compiled: Compiled, params: BeamParams, effort: Effort) -> None:
+        problem, seed = compiled.problem, effort.limits.seed
+        self._problem, self._effort = problem, effort
+        self._params = params = _within_memory(problem, params, effort.limits.memory_bytes)
+        start = Path(first_matching(problem))
+        self._prompt = Strategy(problem, params, start, f"{seed}", may_hold=False)
+        self._holding = Strategy(problem, params, start, f"{seed} held", may_hold=True)
+        gates = problem.events["track"][problem.events["kind"] == ARRIVAL]
+        parks = problem.network.tracks["park"][gates]
+        self._can_hold = compiled.table.may_hold_arrivals and not parks.all()
+        self._events = min(len(compiled.happenings) + 1, params.most_events_counted)
+        self._turns, self._width = count(), 0
+        self.best: Path | None = None
+
+    @property
+    def furthest(self) -> Path:
+        return max(self._prompt.furthest, self._holding.furthest, key=lambda path: path.layer)
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether a trial has run out of states to try, and not merely out of time."""
+        return self._prompt.is_stuck
+
+    def find(self, work_per_event: float = math.inf) -> None:
+        effort, pipeline, params = self._effort, self._effort.pipeline, self._params
+        effort.figures, most_states = self._figures, effort.states + work_per_event * self._events
+        while effort.may_go_on() and effort.states < most_states:
+            obstacle, failures = self._prompt.obstacle, self._prompt.failures
+            # While each trial gets further than the last, those proposed ahead would be wasted.
+            ahead = 2 + failures // params.failures_per_trial_in_flight if failures else 1
+            while len(pipeline) < min(ahead, params.most_in_flight):
+                strategy = self._next_strategy()
+                pipeline.add(partial(self._run, strategy, strategy.propose()))
+            self._learn(*pipeline.take())
+            if self._prompt.obstacle > obstacle:
+                pipeline.drop_the_rest()
+            if self._is_over():
+                break
+        pipeline.drop_the_rest()
+
+    def _next_strategy(self) -> Strategy:
+        may_hold = self._can_hold and self._has_stalled(self._params.work_before_holding)
+        holds = may_hold and next(self._turns) % self._params.holding_turn == 0
+        return self._holding if holds else self._prompt
+
+    def _run(
+        self, strategy: Strategy, trial: Trial, must_stop: MustStop
+    ) -> tuple[Strategy, Trial, Outcome]:
+        return strategy, trial, run_trial(self._problem, trial, must_stop)
+
+    def _learn(self, strategy: Strategy, trial: Trial, outcome: Outcome) -> None:
+        strategy.learn(trial, outcome)
+        self._effort.states += outcome.states
+        self._effort.trials += 1
+        self._width, path = trial.breadth.width, outcome.path
+        if path.complete and (self.best is None or path.price < self.best.price):
+            self.best, self._holding.most_held = path, path.price.held
+
+    def _has_stalled(self, work_per_event: int) -> bool:
+        stalled = self._prompt.states_since_progress >= self._events * work_per_event
+        return stalled or self._prompt.has_given_up()
+
+    def _is_over(self) -> bool:
+        if self.best is not None:
+            accepts_holds = self._has_stalled(self._params.work_before_accepting_holds)
+            return accepts_holds or not self.best.price.held
+        return (self._holding if self._can_hold else self._prompt).has_given_up()
+
+    def _figures(self) -> dict[str, int | str]:
+        reached = f"{self.furthest.layer}/{len(self._problem.events) - 2}"
+        return {"width": self._width, "reached": reached}
+
+
+def _within_memory(problem: BeamProblem, params: BeamParams, memory_bytes: int) -> BeamParams:
+    row_bytes = sum(map(_size_in_bytes, new_store(problem, 1))) + BYTES_BESIDE_A_STATE
+    memory = min(params.state_memory_bytes, memory_bytes // 2) // params.most_in_flight
+    widest = max(1, memory // (2 * POOLS * row_bytes))
+    return params if widest >= params.widest else replace(params, widest=widest)
+
+
+def _size_in_bytes(array: object) -> int:
+    return int(getattr(array, "nbytes", 0))

@@ -1,0 +1,355 @@
+"""Large neighbourhood search: take a few units out of a plan, and put them back another way.
+
+The same loop completes a plan that leaves units out, and lowers the cost of a whole one. A worse
+draft is sometimes accepted, as in simulated annealing.
+"""
+
+import numpy as np
+
+from tusp.beam.kernels.draft import (
+    ACCEPTED,
+    BACKUP,
+    BEST,
+    TRIED,
+    Drafts,
+    copy_draft,
+    measure_room,
+    replay_draft,
+    train_width,
+)
+from tusp.beam.kernels.heap import pop, push
+from tusp.beam.kernels.journey import APPEARED, DROVE, RODE, SERVED, Search, find_journey
+from tusp.beam.kernels.problem import NEVER, BeamProblem
+from tusp.beam.kernels.randomness import draw, draw_share
+from tusp.beam.kernels.replay import CURRENT
+from tusp.beam.kernels.routes import FLIPPED, NODE_SHIFT
+from tusp.beam.kernels.state import MAY_HOLD, MOVE, NEXT_EVENT, SERVE
+from tusp.network.jit import helper, inline, kernel
+from tusp.network.records import NONE, Record
+from tusp.network.reference import by_reference
+
+ORDER_SCALE = 1 << 20
+MOST_DRAWS = 8  # for each unit that is to be taken out
+NEARBY_STEPS = 6  # how far apart, on average, two steps are that may be in each other's way
+
+
+@kernel
+def repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
+    """Change the accepted draft until so much work is done. Return whether it was legal."""
+    return _repair(by_reference(problem), by_reference(search), until_work)
+
+
+@helper
+def _repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
+    drafts, prices, block = search.drafts, search.journeys.prices, search.journeys.block
+    if drafts.summaries[ACCEPTED].objective == NONE:
+        _restore(search, ACCEPTED)
+        if not _judge(problem, search):
+            return False
+        copy_draft(drafts, TRIED, ACCEPTED)
+        copy_draft(drafts, TRIED, BEST)
+    while block.routings < until_work and not _is_good_enough(drafts.summaries[BEST], prices):
+        _restore(search, ACCEPTED)
+        limit = _worth(search, ACCEPTED) - prices.temperature * np.log(1.0 - draw_share(block))
+        _take_out(problem, search)
+        search.journeys.block.rounds += 1
+        if _judge(problem, search) and _put_back(problem, search, limit):
+            search.journeys.block.accepted += 1
+            copy_draft(drafts, TRIED, ACCEPTED)
+            if _is_better(drafts.summaries[TRIED], drafts.summaries[BEST]):
+                copy_draft(drafts, TRIED, BEST)
+        for unit in range(len(search.absences)):
+            if drafts.slot_of[ACCEPTED, unit] == NONE:
+                search.absences[unit] += prices.absence_growth
+    return True
+
+
+@inline
+def _is_good_enough(best: Record, prices: Record) -> bool:
+    return bool(best.left_out + best.late + best.held == 0 and best.cost <= prices.good_enough)
+
+
+@inline
+def _is_better(one: Record, other: Record) -> bool:
+    ours, theirs = (one.left_out, one.late, one.held), (other.left_out, other.late, other.held)
+    return bool(ours < theirs or (ours == theirs and one.objective < other.objective))
+
+
+@inline
+def _worth(search: Search, draft: int) -> float:
+    worth: float = search.drafts.summaries[draft].objective
+    for unit in range(len(search.absences)):
+        worth += search.absences[unit] * (search.drafts.slot_of[draft, unit] == NONE)
+    return worth
+
+
+@helper
+def _restore(search: Search, draft: int) -> None:
+    matching = search.replayer.matching
+    copy_draft(search.drafts, draft, TRIED)
+    for slot in range(len(matching.is_filled)):
+        matching.is_filled[slot] = False
+    for slot in matching.slot_of:
+        if slot != NONE:
+            matching.is_filled[slot] = True
+
+
+@helper
+def _judge(problem: BeamProblem, search: Search) -> bool:
+    """Replay the tried draft and fill in its summary. Return whether it is legal."""
+    summary, prices = search.drafts.summaries[TRIED], search.journeys.prices
+    search.journeys.block.routings += summary.steps
+    search.journeys.block.replays += 1
+    if not replay_draft(problem, search.replayer, search.drafts, search.room):
+        search.journeys.block.illegal += 1
+        return False
+    totals, typical = search.replayer.store.totals[CURRENT], problem.network.rules.move_seconds
+    summary.late, summary.held, summary.cost = totals.late, totals.held, totals.cost
+    summary.objective = (
+        prices.move * totals.cost
+        + prices.moving_time * totals.moving / typical
+        + prices.regroup * totals.regroups
+        + prices.convoy * totals.convoys
+        + prices.long_stand * totals.long_stands
+        + prices.held_second * totals.held
+        + prices.late_second * totals.late
+    )
+    summary.left_out = 0
+    for slot in search.replayer.matching.slot_of:
+        summary.left_out += slot == NONE
+    return True
+
+
+@inline
+def _take_out(problem: BeamProblem, search: Search) -> None:
+    """Leave out a few units that have to do with each other, or with one that is left out."""
+    block, prices, matching = (
+        search.journeys.block,
+        search.journeys.prices,
+        search.replayer.matching,
+    )
+    units = len(matching.slot_of)
+    wanted = 1 + int(prices.most_taken_out * draw_share(block))
+    unit = draw(block) % units
+    while search.drafts.summaries[TRIED].left_out and matching.slot_of[unit] != NONE:
+        unit = (unit + 1) % units
+    origin = unit
+    for _ in range(MOST_DRAWS * wanted):
+        if wanted > 0 and matching.slot_of[unit] != NONE:
+            wanted -= _leave_out(problem, search, unit)
+        if wanted <= 0:
+            break
+        origin = unit if draw_share(block) < prices.wander_chance else origin
+        unit = _related(problem, search, origin)
+    _drop_from_steps(search.drafts)
+
+
+@inline
+def _leave_out(problem: BeamProblem, search: Search, unit: int) -> int:
+    """Leave out a unit, and most often the neighbours that it arrives and departs with."""
+    slot_of, low, high = search.replayer.matching.slot_of, unit, unit + 1
+    if draw_share(search.journeys.block) < search.journeys.prices.whole_block_chance:
+        while low > 0 and _stay_together(problem, search, low - 1):
+            low -= 1
+        while _stay_together(problem, search, high - 1):
+            high += 1
+    for each in range(low, high):
+        search.replayer.matching.is_filled[slot_of[each]] = False
+        slot_of[each] = NONE
+    return high - low
+
+
+@inline
+def _stay_together(problem: BeamProblem, search: Search, unit: int) -> bool:
+    slot_of = search.replayer.matching.slot_of
+    if not problem.units[unit].coupled or min(slot_of[unit], slot_of[unit + 1]) == NONE:
+        return False
+    return bool(problem.slots[slot_of[unit]].event == problem.slots[slot_of[unit + 1]].event)
+
+
+@helper
+def _related(problem: BeamProblem, search: Search, unit: int) -> int:
+    """Draw a unit that may be in the way of another, or could change places with it."""
+    drafts, block, units = search.drafts, search.journeys.block, len(problem.units)
+    kind, slot, choice = problem.units[unit].kind, drafts.slot_of[ACCEPTED, unit], draw(block) % 8
+    if choice == 0:
+        return min(max(unit + draw(block) % 5 - 2, 0), units - 1)
+    if choice <= 3:
+        if slot == NONE:
+            slot = _open_slot(problem, search, unit)
+        near, offset = slot + draw(block) % 5 - 2, draw(block)
+        for at in range(units):
+            other = (offset + at) % units
+            if other != unit and (
+                drafts.slot_of[ACCEPTED, other] == near
+                if choice == 1
+                else problem.units[other].kind == kind
+            ):
+                return other
+    count, width = drafts.summaries[ACCEPTED].steps, train_width(drafts)
+    if count == 0:
+        return unit
+    at = _step_of(search, unit)
+    direction = 1 if draw(block) & 1 else -1
+    if choice <= 5:
+        at += direction * (1 + int(-NEARBY_STEPS * np.log(1.0 - draw_share(block))))
+    else:
+        track, skip = _destination(problem, drafts.steps[ACCEPTED, at]), draw(block) % 3
+        at += direction
+        while 0 <= at < count and (
+            _destination(problem, drafts.steps[ACCEPTED, at]) != track or skip
+        ):
+            skip -= _destination(problem, drafts.steps[ACCEPTED, at]) == track
+            at += direction
+    other = drafts.members[ACCEPTED, at * width] if 0 <= at < count else NONE
+    return int(draw(block) % units if other == NONE else other)
+
+
+@inline
+def _open_slot(problem: BeamProblem, search: Search, unit: int) -> int:
+    offset, slots = draw(search.journeys.block), len(problem.slots)
+    for at in range(slots):
+        slot = (offset + at) % slots
+        is_open = not search.replayer.matching.is_filled[slot]
+        if is_open and problem.slots[slot].kind == problem.units[unit].kind:
+            return slot
+    return 0
+
+
+@inline
+def _destination(problem: BeamProblem, step: Record) -> int:
+    headings = problem.network.headings
+    if step.kind != MOVE:
+        return NONE
+    return int(headings[(step.node >> NODE_SHIFT) % len(headings)].track)
+
+
+@inline
+def _step_of(search: Search, unit: int) -> int:
+    """Draw one of a unit's trips in the accepted draft, or any step if it has none."""
+    drafts, block = search.drafts, search.journeys.block
+    count, width, seen = drafts.summaries[ACCEPTED].steps, train_width(drafts), 0
+    chosen = draw(block) % count
+    for at in range(count * width):
+        if (
+            drafts.members[ACCEPTED, at] == unit
+            and drafts.steps[ACCEPTED, at // width].kind == MOVE
+        ):
+            seen += 1
+            chosen = at // width if draw(block) % seen == 0 else chosen
+    return int(chosen)
+
+
+@inline
+def _drop_from_steps(drafts: Drafts) -> None:
+    """Take the units that are left out off the tried draft's steps, and drop steps without any."""
+    steps, width, kept = drafts.steps[TRIED], train_width(drafts), 0
+    for at in range(drafts.summaries[TRIED].steps):
+        step = steps[at]
+        step.unit, step.size = NONE, 0
+        for unit in drafts.members[TRIED, at * width : (at + 1) * width]:
+            if unit != NONE and drafts.slot_of[TRIED, unit] != NONE:
+                step.unit, step.size = unit, step.size + 1
+        if step.size or step.kind == NEXT_EVENT:
+            steps[kept] = steps[at]
+            kept += 1
+    drafts.summaries[TRIED].steps = kept
+
+
+@inline
+def _put_back(problem: BeamProblem, search: Search, limit: float) -> bool:
+    """Insert the units that are left out. Return whether the draft is then worth below a limit."""
+    block, prices, slot_of = (
+        search.journeys.block,
+        search.journeys.prices,
+        search.replayer.matching.slot_of,
+    )
+    order, must_complete = search.order, search.drafts.summaries[ACCEPTED].left_out == 0
+    order[0], unit, by_arrival = 0, 0, draw_share(block) < prices.in_order_chance
+    while unit < len(slot_of):
+        size = 1
+        if slot_of[unit] == NONE:
+            while (
+                problem.units[unit + size - 1].coupled
+                and slot_of[unit + size] == NONE
+                and draw_share(block) < prices.whole_block_chance
+            ):
+                size += 1
+            was_out = search.drafts.slot_of[ACCEPTED, unit] == NONE
+            rank = (
+                unit / len(slot_of) if by_arrival else draw_share(block) / size / (1 + 3 * was_out)
+            )
+            push(order, int(rank * ORDER_SCALE), unit * train_width(search.drafts) + size - 1)
+        unit += size
+    given_up, is_measured = 0.0, False
+    while order[0]:
+        block.first, more = divmod(pop(order), train_width(search.drafts))
+        block.size = more + 1
+        block.limit = limit - given_up - search.drafts.summaries[TRIED].objective
+        if block.limit <= 0:
+            return False
+        block.limit += prices.track_noise + prices.slot_noise
+        if not is_measured:
+            may_hold = prices.options & MAY_HOLD != 0
+            measure_room(problem, search.replayer, search.drafts, search.room, may_hold)
+        last, is_measured = find_journey(problem, search), True
+        search.journeys.block.journeys += 1
+        search.journeys.block.no_journey += last == NONE
+        if last != NONE:
+            copy_draft(search.drafts, TRIED, BACKUP)
+            is_measured = False
+            if _insert(problem, search, last) and _judge(problem, search):
+                continue
+            if must_complete and block.size == 1:
+                return False
+            _restore(search, BACKUP)
+            if not _judge(problem, search):
+                return False
+        if block.size > 1:
+            for each in range(block.first, block.first + block.size):
+                push(order, draw(block) % 2, each * train_width(search.drafts))
+        elif must_complete:
+            return False
+        else:
+            given_up += search.absences[block.first]
+    return bool(_worth(search, TRIED) < limit)
+
+
+@helper
+def _insert(problem: BeamProblem, search: Search, last: int) -> bool:
+    """Add the block's journey to the tried draft, from its last stay back to its first."""
+    stays, block, drafts = search.journeys.stays, search.journeys.block, search.drafts
+    matching, summary, steps = (
+        search.replayer.matching,
+        drafts.summaries[TRIED],
+        drafts.steps[TRIED],
+    )
+    for at in range(block.size):
+        slot = stays[last].slot + (at if stays[last].slot_step > 0 else block.size - 1 - at)
+        matching.slot_of[block.first + at], matching.is_filled[slot] = slot, True
+    index, serves_next = last, False
+    while index != NONE:
+        stay = stays[index]
+        departs = index == last and stay.how == DROVE
+        follows_trip = stay.how == SERVED and stays[stay.parent].how == DROVE
+        if follows_trip and stays[stay.parent].at_step == stay.at_step:
+            serves_next = True
+        elif stay.how == RODE or (stay.how == APPEARED and stay.at_step != NONE):
+            step = steps[stay.at_step]
+            step.unit, step.size = block.first, step.size + block.size
+            if stay.how == RODE:
+                step.node = step.node & ~FLIPPED | search.room.effects[stay.at_step].flips
+        elif stay.how in (DROVE, SERVED):
+            if summary.steps == len(steps):
+                return False
+            for at in range(summary.steps, summary.steps if departs else stay.at_step, -1):
+                steps[at] = steps[at - 1]
+            summary.steps += not departs
+            step = steps[stay.at_step]
+            step.kind = NEXT_EVENT if departs else MOVE if stay.how == DROVE else SERVE
+            step.unit, step.size, step.end, step.cut = block.first, block.size, stay.end, 0
+            step.node = stay.node if stay.how == DROVE else NONE
+            step.options, step.start_by = search.journeys.prices.options, NEVER
+            step.serve, serves_next = serves_next or stay.how == SERVED, False
+        index = stay.parent
+    return True

@@ -1,0 +1,119 @@
+"""Driving the repair kernel: drafts from the beam's paths, and paths from its drafts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tusp.beam.kernels.draft import ACCEPTED, BEST, DRAFTS, EFFECT, SUMMARY, TRIED, Drafts, Room
+from tusp.beam.kernels.journal import new_journal
+from tusp.beam.kernels.journey import BLOCK, SEEN, STAY, Journeys, Search
+from tusp.beam.kernels.problem import ARRIVAL, NEVER, BeamProblem
+from tusp.beam.kernels.repair import repair
+from tusp.beam.kernels.replay import new_replayer
+from tusp.beam.kernels.routes import DEADLINE
+from tusp.beam.kernels.state import LONGEST_CONVOY, MOVE, NEXT_EVENT, STEP
+from tusp.beam.trial import Path, Price
+from tusp.beam.weights import REPAIR, Repair
+from tusp.network.records import NONE, Records, record_of
+
+STEPS_PER_UNIT = 8  # that a draft has room for, beyond its events
+ENTRIES_PER_STEP = 8  # in the journal
+NUMBERS_PER_STEP = 160
+MOST_STAYS = 1 << 14
+SEEN_STAYS = 1 << 15
+SLICE_ROUTINGS = 10_000
+
+
+class LocalSearch:
+    def __init__(self, problem: BeamProblem, path: Path | None, settings: Repair) -> None:
+        """Start from a path, or else from a draft that leaves every unit out."""
+        self.problem = problem
+        units, events = len(problem.units), len(problem.events) - 2
+        if path is None:
+            steps = np.zeros(events, STEP)
+            steps["kind"], steps["unit"], steps["node"] = NEXT_EVENT, NONE, NONE
+            slot_of = np.full(units, NONE, np.int32)
+        else:
+            steps, slot_of = _arrivals_apart(problem, path.steps), path.slot_of
+        most = max(len(steps), events) + STEPS_PER_UNIT * units
+        width = max(int(problem.network.rules["longest_train"]), LONGEST_CONVOY)
+        drafts = Drafts(
+            summaries=np.zeros(DRAFTS, SUMMARY),
+            steps=np.zeros((DRAFTS, most), STEP),
+            members=np.zeros((DRAFTS, most * width), np.int32),
+            slot_of=np.zeros((DRAFTS, units), np.int32),
+        )
+        drafts.steps[ACCEPTED, : len(steps)], drafts.slot_of[ACCEPTED] = steps, slot_of
+        drafts.summaries["steps"], drafts.summaries["objective"] = len(steps), NONE
+        journal = new_journal(ENTRIES_PER_STEP * (most + 1), NUMBERS_PER_STEP * (most + 1))
+        replayer = new_replayer(problem, slot_of, journal, more_rows=most + 2)
+        matching = replayer.matching._replace(slot_of=drafts.slot_of[TRIED])
+        tracks, resources = len(problem.network.tracks), len(problem.outset.calendars.free)
+        room = Room(
+            effects=np.zeros(most + 1, EFFECT),
+            taken=np.zeros((most, tracks), np.int64),
+            deadlines=np.zeros((most + 1, resources), DEADLINE),
+            release_by=np.zeros(resources, np.int32),
+            change_by=np.zeros(tracks, np.int32),
+            unit_by=np.zeros(units, np.int32),
+        )
+        journeys = Journeys(
+            block=record_of(BLOCK, random=settings.seed),
+            prices=np.array([settings], REPAIR)[0],
+            stays=np.zeros(MOST_STAYS, STAY),
+            heap=np.zeros(MOST_STAYS + 1, np.int64),
+            seen=np.zeros(SEEN_STAYS, SEEN),
+        )
+        self.search = Search(
+            replayer._replace(matching=matching),
+            drafts,
+            room,
+            journeys,
+            np.full(units, settings.absence),
+            np.zeros(2 * units + 1, np.int64),
+        )
+
+    def run(self, work: int, must_stop: Callable[[], bool]) -> bool:
+        block = self.search.journeys.block
+        until = int(block["routings"]) + work
+        while True:
+            goal = min(int(block["routings"]) + SLICE_ROUTINGS, until)
+            if not repair(self.problem, self.search, goal):
+                return False
+            if block["routings"] < goal or block["routings"] >= until or must_stop():
+                return True
+
+    @property
+    def work(self) -> int:
+        """The routes that have been sought so far."""
+        return int(self.search.journeys.block["routings"])
+
+    @property
+    def objective(self) -> float:
+        return float(self.search.drafts.summaries[BEST]["objective"])
+
+    def cool_to(self, temperature: float) -> None:
+        self.search.journeys.prices["temperature"] = temperature
+
+    def best(self) -> Path:
+        drafts = self.search.drafts
+        summary = drafts.summaries[BEST]
+        return Path(
+            slot_of=drafts.slot_of[BEST].copy(),
+            steps=drafts.steps[BEST, : summary["steps"]].copy(),
+            complete=bool(summary["left_out"] == 0),
+            price=Price.of(summary),
+        )
+
+
+def _arrivals_apart(problem: BeamProblem, steps: Records) -> Records:
+    """Return the steps with the trip that follows an arrival as a step of its own."""
+    is_event = steps["kind"] == NEXT_EVENT
+    arrives = np.zeros(len(steps), np.bool_)
+    arrives[is_event] = problem.events["kind"][: np.count_nonzero(is_event)] == ARRIVAL
+    doubled = arrives & (steps["node"] != NONE)
+    apart = np.repeat(steps, 1 + doubled)
+    trips = np.flatnonzero(doubled) + np.arange(1, np.count_nonzero(doubled) + 1)
+    apart["kind"][trips], apart["start_by"][trips] = MOVE, NEVER
+    apart["node"][trips - 1], apart["serve"][trips - 1] = NONE, False
+    return apart

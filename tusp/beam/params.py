@@ -1,0 +1,116 @@
+"""Every tunable of the beam search, in one validated class."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from tusp.beam.weights import HURRIED, Repair, Weights
+from tusp.model.errors import TuspError
+
+
+def _share(default: float) -> Any:
+    return field(default=default, metadata={"range": (0, 1)})
+
+
+def _at_least(least: float, default: float) -> Any:
+    return field(default=default, metadata={"range": (least, math.inf)})
+
+
+@dataclass(frozen=True)
+class BeamParams:
+    """How the search spends its work. A number is zero or more, unless its field says otherwise.
+
+    A *trial* is one run of the beam, and a *path* is how far it got. A *lead* is one of the best
+    paths so far, from a point of which later trials start. A *restart* drops all leads.
+    """
+
+    # The estimate. A trial's *hurry* blends these two sets, from 0 for the first to 1.
+    thrifty_weights: Weights = field(default_factory=Weights)
+    hurried_weights: Weights = HURRIED
+    hurries: tuple[float, ...] = (0.0, 0.5, 1.0, 1.0, 1.0)  # one is drawn
+    parking_hurries: tuple[float, ...] = (0.0, 0.0, 0.0, 0.5)  # for nights that only park
+
+    # How trials stray from those weights.
+    weight_spread: float = 0.4  # of the logarithm of a weight
+    inherited_deviation: float = _share(0.7)  # how much of its lead's straying a trial keeps
+    inherited_hurry_chance: float = _share(0.7)
+    score_noise: float = 0.5  # the mean of that weight
+    track_noise: float = 0.14
+    plain_failures: int = 6  # after these, trials may use the rarer kinds of move, or stray boldly
+    bold_chance: float = _share(0.15)
+    bold_chance_per_restart: float = _share(0.075)
+    most_bold_chance: float = _share(0.6)
+    bold_spread_factor: float = _at_least(1, 3.0)
+    rare_move_chance: float = _share(0.25)  # for each such kind
+
+    # How wide trials are.
+    first_width: int = _at_least(1, 2)  # it grows with the square root of the failures
+    width_growth: float = _at_least(1, 1.004)  # and by this factor with each failure
+    width_spread: float = _at_least(1, 2.0)  # a trial is up to this many times wider or narrower
+    widest: int = _at_least(1, 4096)
+    state_memory_bytes: int = _at_least(1, 400 * 1024**2)  # for all trials in flight
+    least_origins: int = _at_least(1, 12)  # see `Breadth`; both grow with half the width
+    least_stops: int = _at_least(1, 24)
+    shortest_stride: float = _at_least(1, 2.14)
+    longest_stride: float = _at_least(1, 5.66)
+
+    # Where trials start.
+    quick_retries: int = _at_least(1, 3)  # that go back a few events, when the search gets further
+    quick_retry_events: int = _at_least(1, 4)  # for the first of those; each next goes twice as far
+    least_memory_events: int = _at_least(1, 64)  # over which a choice is taken to matter
+    memory_events_per_unit: int = 3  # or so many for each unit on the yard at once, if that is more
+    failures_per_memory: int = _at_least(1, 32)  # after which trials go back that far once more
+    least_back_power: float = _share(0.6)  # a trial goes back this power of the steps at least
+    fresh_start_chance: float = _share(0.1)  # that it goes all the way back
+    most_fresh_start_chance: float = _share(0.6)
+    short_night_events: int = 10  # near this many, that chance is at its most
+    new_matching_chance: float = _share(0.7)  # for a fresh start after a restart
+
+    # What is learnt from failures.
+    most_misses: int = _at_least(1, 6)  # departures that a trial may give up on and go on
+    missed_slot_weight: float = 0.3  # added to the slots of a departure that fails
+    slot_weight_decay: float = _share(0.95)  # what is left of those additions after each trial
+    leads: int = _at_least(1, 4)
+    open_task_flaw: float = 0.7  # how a lead is ranked, in missed departures
+    reach_merit: float = 0.3  # for each event passed, with misses
+    layer_merit: float = 0.05  # and without
+    trials_before_restart: int = _at_least(1, 25)  # without a better lead
+    failures_per_restart: int = 8  # what each restart adds to the count that sets the width
+    exhaustive_trials: int = _at_least(1, 16)  # with nothing left to try, before it gives up
+
+    # Holding arrivals. Work is counted in states for each event, up to so many events.
+    work_before_holding: int = 20_000
+    work_before_accepting_holds: int = 200_000
+    most_events_counted: int = _at_least(1, 40)
+    holding_turn: int = _at_least(1, 3)  # one trial in so many may hold
+
+    # The local search. Its work is counted in routes sought.
+    repair: Repair = field(default_factory=Repair)
+    tidying_work_per_step: int = 300  # of a first plan, before it is returned
+    most_tidying_work: int = 100_000
+    hold_work: int = 1_000_000  # on a first plan that holds an arrival or is late
+    improving_slice: int = _at_least(1, 30_000)  # between two looks at the other threads' plans
+    first_temperature: float = 0.4  # while improving; it falls with the time
+    last_temperature: float = 0.1
+
+    # Late departures.
+    punctual_share: float = _share(0.4)  # of the time limit, before any train may be late
+    first_delay_moves: float = _at_least(1, 2.0)  # typical moves; it doubles with each failure
+    work_per_delay: int = _at_least(1, 10_000)  # in states for each event
+
+    # Threads. The plan does not depend on their number, but it does on these.
+    most_in_flight: int = _at_least(1, 8)
+    failures_per_trial_in_flight: int = _at_least(1, 6)
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            least, most = each.metadata.get("range", (0, math.inf))
+            numbers = value if isinstance(value, tuple) else (value,)
+            if not numbers or not all(least <= n <= most and math.isfinite(n) for n in numbers):
+                span = f"{least} or more" if most == math.inf else f"from {least} to {most}"
+                raise TuspError(f"{each.name} must be {span}, not {value}")
+
+    def weights_for(self, hurry: float) -> Weights:
+        pairs = zip(self.thrifty_weights, self.hurried_weights, strict=True)
+        return Weights._make(calm ** (1 - hurry) * hurried**hurry for calm, hurried in pairs)
