@@ -126,6 +126,8 @@ class _Gate:
         if not self.table.holds.whole_route:
             self.may_enter = {}
         possible = self._coming_in(event, last.time)
+        if possible <= event.ready_by:
+            return possible, ""
         if last.time == event.time and self._coming_in(last, last.time) <= last.ready_by:
             return event.ready_by, ""  # they can go in the other order
         return possible, f", and bringing a train in takes {duration(possible - last.time)}"

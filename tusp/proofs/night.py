@@ -20,7 +20,7 @@ class OutOfTimeError(Exception):
     """The deadline for the proofs has passed."""
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Train:
     """A train that the scenario puts on a track."""
 
@@ -41,7 +41,7 @@ class Train:
         return tuple(sorted([each.name for each in self.types]))
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Origin(Train):
     """A train that arrives or stands."""
 
@@ -57,7 +57,7 @@ class Origin(Train):
         return f"{self.name} would have to arrive {duration(until - (self.written or 0))} later"
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Request(Train):
     """A train that departs or is kept."""
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from heapq import nlargest
+from itertools import accumulate
 from typing import NamedTuple
 
 from tusp.model.clock import clock, metres
@@ -33,9 +34,13 @@ def overfull(journeys: Journeys) -> Iterator[str]:
         return
     space = _Space(journeys)
     yield from space.at_end()
-    fullest = nlargest(_MOMENTS_TRIED, space.moments(), key=lambda each: each.excess)
-    harmless = space.sure_to_fit() - sum(space.room.values())
-    fullest = [moment for moment in fullest if moment.excess > harmless]
+    harmless = space.sure_to_fit()
+    if space.most_present() <= harmless:
+        return
+    space.add_room_between_tracks()
+    harmless -= sum(space.room.values())
+    moments = (moment for moment in space.moments() if moment.excess > harmless)
+    fullest = nlargest(_MOMENTS_TRIED, moments, key=lambda each: each.excess)
     if fullest and night.table.stepwise and not night.allow_late:
         circulation = Circulation(night)
         for moment in fullest:
@@ -49,37 +54,37 @@ class _Space:
 
     def __init__(self, journeys: Journeys) -> None:
         self.night = night = journeys.night
-        self.travel, self.gap = journeys.travel, max(night.gap)
-        self.shortest = max(min(each.length for each in night.types), 1)
-        self.room = self._usable_room()
+        travel, self.gap = journeys.travel, max(night.gap)
+        self.shortest = min(each.length for each in night.types)
         self.shut_out = {each: night.table.shut_out(each) for each in night.types}
+        exits = places_of(night.requests, night.parking if night.has_spare_units else ())
+        self._out = travel.times_from(places_of(night.origins), travel.nimblest)
+        self._back = travel.times_to(exits, travel.nimblest)
+        self.room = {  # how much each part can hold, of those that a plan could use
+            part: night.room[part] if night.parks(part) else self._one_train(night.room[part])
+            for part in night.table.tracks
+            if any(self._is_usable(travel.size + place) for place in (2 * part, 2 * part + 1))
+        }
 
     def _size(self, types: Sequence[UnitType]) -> int:
         return length_of(types) + len(types) * self.gap
 
-    def _usable_room(self) -> dict[int, int]:
-        """Return how much each part can hold, of the parts that a plan could use."""
-        night, travel, table = self.night, self.travel, self.night.table
-        exits = places_of(night.requests, night.parking if night.has_spare_units else ())
-        out = travel.times_from(places_of(night.origins), travel.nimblest)
-        back = travel.times_to(exits, travel.nimblest)
-        room: dict[int, int] = {}
-        for part in table.tracks:
-            node = travel.size + 2 * part
-            if min(out[node] + back[node], out[node + 1] + back[node + 1]) < NEVER:
-                length = night.room[part]
-                room[part] = length if night.parks(part) else self._one_train(length)
+    def _is_usable(self, node: int) -> bool:
+        return self._out[node] + self._back[node] < NEVER
+
+    def add_room_between_tracks(self) -> None:
+        """Unless a move takes its whole route at once, a train can be on a part that it passes."""
+        night, table = self.night, self.night.table
         if table.holds.whole_route:
-            return room
-        # Otherwise a train can be between tracks, though it must fit one on either side.
+            return
+        # It must fit a track on either side.
         ahead, behind = self._longest_track(table.behind), self._longest_track(table.ahead)
         for heading, part in enumerate(table.part_of):
-            if out[heading] + back[heading] < NEVER and night.seconds[part]:
+            if self._is_usable(heading) and night.seconds[part]:
                 passing = self._one_train(min(ahead[heading], behind[heading]))
                 if table.stepwise and night.parks(part):
                     passing = night.room[part]
-                room[part] = max(passing, room.get(part, 0))
-        return room
+                self.room[part] = max(passing, self.room.get(part, 0))
 
     def _one_train(self, length: int) -> int:
         length = min(length, self.night.longest_train)
@@ -99,6 +104,11 @@ class _Space:
                         longest[each] = night.room[part_of[track]]
                         frontier.append(each)
         return longest
+
+    def most_present(self) -> int:
+        changes = [(each.time, self._size(each.types)) for each in self.night.origins]
+        changes += [(each.time, -self._size(each.types)) for each in self.night.departures]
+        return max(accumulate(change for _, change in sorted(changes)))
 
     def sure_to_fit(self) -> int:
         """Return a length of units that the parking tracks hold however it is packed."""
@@ -182,9 +192,11 @@ class _Space:
         yield from self._unpackable(left, bins, subject, "depart or stay away")
 
     def _present(self, time: int, but: Origin | None) -> Counter[UnitType]:
-        come = [each for each in self.night.origins if each.time <= time and each is not but]
-        gone = [each for each in self.night.departures if each.time <= time]
-        return Counter(t for e in come for t in e.types) - Counter(t for e in gone for t in e.types)
+        night = self.night
+        come = [t.name for e in night.origins if e.time <= time and e is not but for t in e.types]
+        gone = [t.name for e in night.departures if e.time <= time for t in e.types]
+        left = Counter(come) - Counter(gone)
+        return Counter({each: left[each.name] for each in night.types if each.name in left})
 
     def _with(self, closed: Sequence[int]) -> str:
         return f", with {self._names(closed)} closed" if closed else ""

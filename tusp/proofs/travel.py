@@ -8,6 +8,7 @@ import numpy as np
 
 from tusp.model.scenario import UnitType
 from tusp.network.paths import Prices, cheapest_journeys, in_seconds
+from tusp.network.table import STOP
 from tusp.proofs.night import Night, Places, Train
 from tusp.proofs.periods import NEVER
 
@@ -31,6 +32,8 @@ class Travel:
         self._vehicles: dict[tuple[str, ...], Vehicle] = {}
         self._prices: dict[Vehicle, Prices] = {}
         self._times: dict[tuple[Places, Vehicle, bool], list[int]] = {}
+        # Without one-way tracks, the search from a place also serves for the way back to it.
+        self._is_two_way = not any(map(night.table.is_wrong_way, range(self.size)))
         self._budget = _NODE_BUDGET
         self._no_time = [0] * (2 * self.size)
 
@@ -75,6 +78,7 @@ class Travel:
         return self._search(sources, vehicle, False)
 
     def times_to(self, targets: Places, vehicle: Vehicle) -> list[int]:
+        """As `times_from`, towards targets. Of a rolling train it only tells if there is a way."""
         return self._search(targets, vehicle, True)
 
     def least(self, times: Sequence[int], places: Places) -> int:
@@ -98,16 +102,31 @@ class Travel:
     def _search(self, places: Places, vehicle: Vehicle, backwards: bool) -> list[int]:
         key = (places, vehicle, backwards)
         if key not in self._times:
-            self.night.check_deadline()
-            if self._budget <= 0:
-                return self._no_time
-            self._budget -= 2 * self.size
-            if vehicle not in self._prices:
-                self._prices[vehicle] = in_seconds(self._table, vehicle.allows, vehicle.reversal)
-            prices = self._prices[vehicle]
-            found = cheapest_journeys(self._table, places, prices, backwards=backwards)
-            self._times[key] = found.price
+            if backwards and self._is_two_way:
+                turned = tuple(sorted([place ^ 1 for place in places]))
+                times = self._search(turned, vehicle, False)
+                self._times[key] = times if times is self._no_time else _turned(times)
+            else:
+                self._times[key] = self._new_search(places, vehicle, backwards)
         return self._times[key]
+
+    def _new_search(self, places: Places, vehicle: Vehicle, backwards: bool) -> list[int]:
+        self.night.check_deadline()
+        if self._budget <= 0:
+            return self._no_time
+        self._budget -= 2 * self.size
+        if vehicle not in self._prices:
+            self._prices[vehicle] = in_seconds(self._table, vehicle.allows, vehicle.reversal)
+        fitting = [place for place in places if vehicle.allows[place // 2] & STOP]
+        prices = self._prices[vehicle]
+        return cheapest_journeys(self._table, fitting, prices, backwards=backwards).price
+
+
+def _turned(times: list[int]) -> list[int]:
+    """Return each node's time for the same place faced the other way."""
+    turned = times.copy()
+    turned[::2], turned[1::2] = times[1::2], times[::2]
+    return turned
 
 
 def _closed_throughout(night: Night) -> set[int]:
