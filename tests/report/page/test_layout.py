@@ -231,7 +231,7 @@ def test_a_fan_of_twenty_is_one_compact_fan_in_the_order_written():
     diagram = require_faithful(parse_yard(TWO_LADDERS))
     rows = [diagram.tracks[f"r{n}"].y for n in range(1, 21)]
     assert {below - above for above, below in pairwise(rows)} == {2 * COMPACT.level}
-    assert diagram.bounds.bottom - diagram.bounds.top < 1000
+    assert diagram.bounds.bottom - diagram.bounds.top < 900
 
 
 def test_roads_lie_in_the_order_written_whatever_their_names():

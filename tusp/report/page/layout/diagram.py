@@ -27,7 +27,7 @@ _PIECE_GAP = 90
 _LABEL_RISE = 15
 _LOW_LABEL_RISE = 5  # of a caption beside its track, which stands on the rails
 _NOTE_DROP = 21  # to the letters that mark a track's ends
-_TRAIN_CAPTIONS = 31  # under a track, kept for its trains' types, tasks and departures
+_TRAIN_CAPTIONS = 25  # under a track, kept for its trains' types and tasks
 _TRAIN_HEIGHT = 11  # above and below its track
 
 

@@ -23,7 +23,7 @@ class Pitch(NamedTuple):
 
 
 ROOMY = Pitch(30, 17)
-COMPACT = Pitch(24, 10)  # leaves no room for a caption between two neighbouring tracks
+COMPACT = Pitch(21, 10)  # leaves no room for a caption between two neighbouring tracks
 TRACK_GAP = 12  # between a track and whatever is next on its level
 _CLEARANCE = 22  # between two nodes or diagonals on one level
 _WIDEST_CURVE = 2  # its radius in levels
