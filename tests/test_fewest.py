@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -106,3 +107,24 @@ def test_a_question_without_sense_is_refused(tmp_path, crew, options, complaint)
     (tmp_path / "n.scn").write_text(TEXT + crew)
     done = call("run", "sidings.yard", tmp_path / "n.scn", *options)
     assert (done.returncode, complaint in done.stderr) == (2, True)
+
+
+def test_two_jobs_at_once_take_two_people_and_the_saved_plan_checks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("y.yard").write_text(
+        "track g: 99m reverse\ntrack p, q: 99m park reverse\nswitch s: g | p, q\n"
+        "facility bay: clean on p, q capacity 2"
+    )
+    trains = "arrive 1:{0}0 A{0}: t needs clean 60min\ndepart 2:{1}0 D{0}: t as A{0}\n"
+    night = "timing route\ngate g.a\ntype t: 50m\n" + trains.format(0, 2) + trains.format(1, 3)
+    for size in (1, 2):
+        Path(f"{size}.scn").write_text(f"{night}crew cleaners: {size} clean")
+    done = call(
+        "run", "y.yard", "1.scn", "--fewest", "cleaners", "-o", "p.json", "--duties", "d.csv"
+    )
+    assert "2 people are enough, and no plan needs fewer" in done.stdout
+    assert call("check", "y.yard", "2.scn", "p.json").returncode == 0
+    assert {row[:10] for row in Path("d.csv").read_text().splitlines()[1:]} == {
+        "cleaners/1",
+        "cleaners/2",
+    }

@@ -1,9 +1,11 @@
+import subprocess
 import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
+from tests.command import environment
 from tests.planted import planted
 from tusp import Result, TuspError, check, read_scenario, read_yard, solve
 from tusp.cbs.variants import Variant
@@ -297,3 +299,21 @@ def test_running_out_of_memory_while_improving_keeps_the_plan(searches):
     searches(cbsqd=plan_with(3), beam=MemoryError())
     assert solve(YARD, SCENARIO, improve=10).plan == plan_with(3)
     assert "out of memory" in solve(YARD, SCENARIO, algorithm="beam").reason
+
+
+def test_solve_works_in_a_thread_that_outlives_the_main_thread():
+    program = """
+import threading, tusp
+
+def plan():
+    threading.main_thread().join()
+    yard = tusp.read_yard("sidings.yard")
+    scenario = tusp.read_scenario("sidings.scn", yard)
+    for algorithm in ("cbsqd", "beam"):
+        print(tusp.solve(yard, scenario, algorithm=algorithm, threads=2).status)
+
+threading.Thread(target=plan).start()
+"""
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, env=environment(), capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["solved", "solved"], "")

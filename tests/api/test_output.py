@@ -2,13 +2,16 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
+from importlib import import_module
 
 import pytest
 
 import tusp
 from tests.api.test_builders import NIGHT_TEXT, YARD
+from tests.command import ROOT
 
 SIDINGS = tusp.read_yard("sidings.yard")
 NIGHT = replace(tusp.read_scenario("sidings.scn", SIDINGS), timing="route")
@@ -100,3 +103,15 @@ def test_a_notebook_gets_the_whole_page_in_a_frame_of_its_own(tmp_path, result):
     [(tag, attributes)] = Tags(view._repr_html_()).found
     assert (tag, attributes["srcdoc"]) == ("iframe", (tmp_path / "page.html").read_text("utf-8"))
     assert yard._repr_html_() == tusp.show(yard)._repr_html_()
+
+
+def test_the_fields_that_the_manual_calls_public_exist():
+    modules = [import_module(f"tusp.model.{name}") for name in ("yard", "scenario", "plan")]
+    section = (ROOT / "docs" / "api.md").read_text("utf-8").partition("\n## Fields")[2]
+    classes = {name.lower(): kind for each in modules for name, kind in vars(each).items()}
+    rows = re.findall(r"(?m)^\| (?:An? )?`?([\w ]+?)`? \| (`.*) \|$", section)
+    assert len(rows) > 20
+    for title, fields in rows:
+        name = {"type": "unittype", "rest": "break"}.get(title, title.replace(" ", ""))
+        kind = classes[name.lower()]
+        assert set(re.findall(r"\w+", fields)) <= {*kind.__annotations__, *vars(kind)}, title

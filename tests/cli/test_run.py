@@ -51,6 +51,24 @@ def test_a_dash_for_the_output_prints_the_plan_file(here):
     assert not (here / "-").exists()
 
 
+def test_a_late_plan_exits_0_and_is_valid_only_as_a_late_one(here):
+    (here / "y.yard").write_text(YARD + "facility bay: clean on p")
+    trains = "arrive 1:00 A: t needs clean 30min\ndepart 1:10 D: t"
+    (here / "n.scn").write_text(f"timing route\ngate g.a\ntype t: 50m\n{trains}")
+    assert call("run", "y.yard", "n.scn").returncode == 3
+    assert call("run", "y.yard", "n.scn", "--allow-late", "-o", "p.json").returncode == 0
+    document = json.loads((here / "p.json").read_text())
+    assert (document["allow_late"], document["cost"]["late_seconds"]) == (True, 26 * 60)
+    assert "D by 26 min" in call("check", "y.yard", "n.scn", "p.json").stdout
+    (here / "p.json").write_text(json.dumps(document | {"allow_late": False}))
+    assert call("check", "y.yard", "n.scn", "p.json").returncode == 1
+
+
+def test_the_timing_may_be_set_to_sections():
+    document = json.loads(call("run", *SMALL, "--timing", "section", "--json").stdout)
+    assert (document["status"], document["timing"]) == ("solved", "section")
+
+
 def test_a_workbook_has_the_rows_of_the_csv_plan_and_is_never_printed(here):
     openpyxl = pytest.importorskip("openpyxl")
     done = call("run", *SMALL, "-o", "plan.xlsx", "--json")
