@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.formats.robust_rail import documents
+from tests.formats.robust_rail import benchmark, documents
 from tests.formats.robust_rail.documents import ONE, SWITCH, TWO, incoming, outgoing, unit, warned
 from tests.formats.robust_rail.evaluator import RefusedError, evaluate, kind, members
 from tests.shared_data import SHARED, needs_shared
@@ -265,6 +265,15 @@ def test_the_same_seed_gives_the_same_export_and_improving_keeps_it_acceptable()
     assert exported(night) == exported(night)
     _, result = solve_for_export(YARD, scenario, improve=0.1, threads=1)
     evaluate(LOCATION, night, plan_document(result.plan, YARD, scenario))
+
+
+def test_small_exports_in_the_style_of_their_benchmark_are_accepted():
+    location = benchmark.location()
+    nights = [benchmark.scenario(seed, location["trackParts"]) for seed in range(40)]
+    small = [night for night in nights if 2 <= len(night["in"] + night["inStanding"]) <= 4]
+    assert len(small) > 8
+    for night in small:
+        assert accepted(night, location)
 
 
 def fault_files(case):
