@@ -76,7 +76,7 @@ def test_an_invalid_plan_is_not_passed_on(folder):
 
 def test_what_the_language_would_refuse_is_written_with_a_warning(folder, monkeypatch):
     refused = visits_text(2).replace("clean", "paint")
-    monkeypatch.setattr("tusp.cli.convert.scenario_text", lambda _: refused)
+    monkeypatch.setattr("tusp.api.contents.scenario_text", lambda _: refused)
     assert "t.scn:" in convert("s.scn", "t.scn", "--yard", "y.yard").stderr
     assert "needs paint 10min" in (folder / "t.scn").read_text()
 

@@ -9,19 +9,25 @@ one nearest the point that --near gives.
 """
 
 import argparse
-import json
 import re
 from collections.abc import Callable
 from pathlib import PurePath
 
+from tusp.api.contents import (
+    PLAN_FORMATS,
+    SCENARIO_SUFFIXES,
+    YARD_SUFFIXES,
+    plan_content,
+    scenario_content,
+    yard_content,
+)
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS
 from tusp.cli.convert_map import convert_map, point
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
-from tusp.formats import parse_scenario, plan_csv, plan_json, robust_rail, scenario_text, yard_text
+from tusp.formats import parse_scenario, plan_csv
 from tusp.formats.files import write_atomically
 from tusp.formats.kinds import Kind
-from tusp.formats.language.write_scenario import scenario_csv, scenario_workbook
 from tusp.formats.osm.reading import is_map
 from tusp.formats.problems import one_of, refusal
 from tusp.formats.reading import Input, open_input, read_scenario
@@ -34,8 +40,8 @@ from tusp.model.scenario import Closure, Keep, Pin, Scenario, Stand
 from tusp.report.terminal import say, tell
 
 _SUFFIXES: dict[Kind, tuple[str, ...]] = {
-    "yard": (".yard", ".json"),
-    "scenario": (".scn", ".csv", ".xlsx", ".json"),
+    "yard": YARD_SUFFIXES,
+    "scenario": SCENARIO_SUFFIXES,
     "plan": (".csv", ".xlsx", ".json"),
 }
 _PLAN_TABLES: dict[str, Callable[[Plan], str | bytes]] = {".csv": plan_csv, ".xlsx": plan_workbook}
@@ -96,7 +102,7 @@ def run(args: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _yard(source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]) -> str:
+def _yard(source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]) -> bytes:
     yard = source.yard(args.staff)
     warnings += yard.warnings
     if args.join_tracks:
@@ -106,9 +112,7 @@ def _yard(source: Input, suffix: str, args: argparse.Namespace, warnings: list[P
             say(f"{name} now includes {', '.join(parts)}")
         if not taken_in:
             say("No parking tracks meet end to end")
-    if suffix == ".json":
-        return _json(robust_rail.location_document(yard, warnings))
-    return yard_text(yard)
+    return yard_content(suffix, yard, warnings)
 
 
 def _tracks_named(scenario: Scenario) -> set[str]:
@@ -120,22 +124,19 @@ def _tracks_named(scenario: Scenario) -> set[str]:
 
 def _scenario(
     source: Input, suffix: str, args: argparse.Namespace, warnings: list[Problem]
-) -> str | bytes:
+) -> bytes:
     if args.yard is None:
         raise refusal("a scenario is read against its yard; add --yard YARD", source.file)
     yard, _, _ = read_inputs(args.yard, staff=args.staff)
     scenario = source.scenario(yard, args.staff)
     warnings += scenario.warnings
-    if suffix == ".json":
-        return _json(robust_rail.scenario_document(scenario, yard, warnings))
-    if suffix == ".xlsx":
-        return scenario_workbook(scenario)
-    text = scenario_csv(scenario) if suffix == ".csv" else scenario_text(scenario)
-    try:
-        parse_scenario(text, yard, args.output)
-    except InputError as error:  # JSON may hold what the language calls a mistake
-        warnings += error.problems
-    return text
+    content = scenario_content(suffix, yard, scenario, warnings)
+    if suffix in (".scn", ".csv"):
+        try:
+            parse_scenario(content.decode(), yard, args.output)
+        except InputError as error:  # JSON may hold what the language calls a mistake
+            warnings += error.problems
+    return content
 
 
 def _plan(
@@ -155,12 +156,8 @@ def _plan(
     if fault := check(yard, scenario, plan).fault:
         tell(f"The plan is invalid, so nothing was written. {fault}")
         return None
-    if as_table:
-        return as_table(plan)
-    if args.format == "tusp" or (args.format is None and is_foreign):
-        return plan_json(Result("solved", "converted", plan.timing, plan))
-    return _json(robust_rail.plan_document(plan, yard, scenario, warnings))
-
-
-def _json(document: object) -> str:
-    return json.dumps(document, indent=1) + "\n"
+    form = PLAN_FORMATS[suffix]
+    if suffix == ".json":
+        form = args.format or ("tusp" if is_foreign else "robust-rail")
+    result = Result("solved", "converted", plan.timing, plan)
+    return plan_content(form, yard, scenario, result, warnings)
