@@ -13,9 +13,10 @@ from tests.cbs.cases import hard_night, instance, ladder, night
 from tests.cbs.reference import Reference
 from tusp.cbs import astar, paths
 from tusp.cbs.arrays import build_instance
+from tusp.cbs.branching import Constraint
 from tusp.cbs.constraints import WHOLE_TRACK
 from tusp.cbs.search import search, warm_up
-from tusp.cbs.tree import Constraint, Tree
+from tusp.cbs.tree import Tree
 from tusp.cbs.variants import VARIANTS
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
@@ -63,7 +64,7 @@ def test_the_astar_kernel_against_plain_python(benchmark, variant, barred):
     path = node.item(0)
 
     def find_path():
-        return astar.find_path(tree.instance, tree.work, tree.store, 0, path)
+        return astar.find_path(tree.instance, tree.work, tree.store, 0, path, astar.NONE)
 
     assert benchmark(find_path) == astar.FOUND
     assert tree.store[path + paths.COST] == reference.cheapest()

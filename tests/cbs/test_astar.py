@@ -7,9 +7,10 @@ import pytest
 from tests.cbs.cases import instance, night, planted_in_model
 from tests.cbs.reference import Reference
 from tusp.cbs import astar, paths
+from tusp.cbs.branching import Constraint
 from tusp.cbs.constraints import WHOLE_TRACK
 from tusp.cbs.state import POSITION_SHIFT, time_and_heading
-from tusp.cbs.tree import Constraint, Tree
+from tusp.cbs.tree import Tree
 from tusp.cbs.variants import VARIANTS, Conflicts
 from tusp.model.yard import ENDS
 
@@ -23,12 +24,12 @@ def cost(tree, node, train=0):
 
 
 def states(tree, path):
-    packed = tree.store[path + paths.STATES : tree.store[path + paths.END]].tolist()
+    packed = tree.store[path + paths.STATES : tree.store[path + paths.SERVICES]].tolist()
     return [(*time_and_heading(state), state >> POSITION_SHIFT) for state in packed]
 
 
 def cell(tree, time, column):
-    return time * (len(tree.instance.room) + len(tree.instance.edge_target)) + column
+    return time * tree.instance.cells_a_step + column
 
 
 def obstruct(rng, yard, scenario, tree, reference, train, path):
@@ -122,6 +123,6 @@ def test_a_search_that_outgrows_its_workspace_starts_again_with_more():
 def test_branches_that_ask_the_same_question_share_one_path():
     tree = tree_for(*night("SM", "SM"))
     root = np.array([tree.first_path(0), tree.first_path(1)])
-    first, second = tree.split(root)[1]
+    first, second = tree.conflicts(root)[1][0]
     one_way = tree.child(tree.child(root, first), second)
     assert one_way.tolist() == tree.child(tree.child(root, second), first).tolist()

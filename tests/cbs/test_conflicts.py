@@ -25,7 +25,7 @@ def first_conflict(yard, scenario, variant):
     """Return the root's constraints as (train, what is barred, step), with any interval."""
     tree, root = root_of(yard, scenario, variant)
     found = []
-    for train, cell, low, high, _ in tree.split(root)[1]:
+    for train, cell, low, high, *_ in tree.conflicts(root)[1][0]:
         time, column = divmod(cell, len(yard.parts) + len(tree.instance.edge_target))
         what = yard.parts[column].name if column < len(yard.parts) else "edge"
         barred = ("departure", column) if time == tree.instance.horizon else (what, time)
@@ -43,7 +43,7 @@ def test_a_node_has_no_conflict_exactly_when_the_checker_accepts_its_plan():
             if nodes:
                 node = nodes.pop(rng.randrange(len(nodes)))
                 fault = check(yard, scenario, build_plan(yard, scenario, tree, node)).fault
-                constraints = tree.split(node)[1]
+                constraints = [each for conflict in tree.conflicts(node)[1] for each in conflict]
                 assert bool(constraints) == (fault is not None), (seed, fault)
                 seen[fault and fault.rule] += 1
                 children = [tree.child(node, constraint) for constraint in constraints]
@@ -97,8 +97,9 @@ def test_sliding_across_a_train_claims_all_that_it_sweeps():
         "depart 20min D: L; depart 30min E: S; depart 40min F: M",
     )
     tree, root = root_of(yard, scenario, "cbsl")
-    pushed = next(each for each in tree.split(root)[1] if each.train == 0)
-    claims = {each.train: (each.low, each.high) for each in tree.split(tree.child(root, pushed))[1]}
+    pushed = next(each for each in tree.conflicts(root)[1][0] if each.train == 0)
+    [constraints] = tree.conflicts(tree.child(root, pushed))[1]
+    claims = {each.train: (each.low, each.high) for each in constraints}
     assert claims == {0: (69_360, 169_900), 1: (0, 162_060 + 69_360)}
 
 

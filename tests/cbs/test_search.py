@@ -41,7 +41,6 @@ def test_the_example_is_solved_within_a_thousand_nodes():
         ("timing route;" + ONE_TRAIN, "route timing"),
         ("arrive 0min A: S + S; depart 1h D: S; depart 2h E: S", "coupled trains (A has 2"),
         ("arrive 0min A: S; arrive 9min B: S; depart 1h D: S + S", "coupled trains (D has 2"),
-        ("arrive 0min A: S needs clean 5min; depart 1h D: S", "service tasks (A needs clean)"),
         ("arrive 0min A: S; keep K: S on p", "kept on the yard (K)"),
         (ONE_TRAIN + "; arrive 5min B: M", "units that stay on (M: 1 on the yard, 0 to depart)"),
         (ONE_TRAIN + "; depart 1h E: S", "departures without a unit (S: 1 on the yard, 2 to"),

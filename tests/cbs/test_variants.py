@@ -8,12 +8,13 @@ from tests.cbs.brute_force import fewest_steps, tiny
 from tests.cbs.cases import instance, night, planted_in_model
 from tests.shared_data import needs_shared, referee, suite, yard_of
 from tusp.cbs.search import search
-from tusp.cbs.variants import VARIANTS, Variant
+from tusp.cbs.variants import THESIS_VARIANTS, VARIANTS, Variant
 from tusp.check.checker import check
 from tusp.formats import plan_document, read_scenario, read_yard
 from tusp.model.result import Limits
 
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
+every_thesis_variant = pytest.mark.parametrize("variant", THESIS_VARIANTS)
 SHARING = [name for name in VARIANTS if name != "cbs-simple"]
 
 
@@ -56,13 +57,13 @@ def test_plain_cbs_finds_the_cheapest_plan_in_which_no_trains_share_a_track():
     assert len(set(outcomes)) > 10
 
 
-@pytest.mark.parametrize("variant", SHARING)
+@pytest.mark.parametrize("variant", [name for name in SHARING if name in THESIS_VARIANTS])
 def test_sharing_a_track_costs_the_guarantee_of_the_cheapest_plan(variant):
     case = tiny(402 if variant.startswith("cbsl") else 785)
     assert solve(*case, variant).plan.cost.steps > fewest_steps(*case)
 
 
-@every_variant
+@every_thesis_variant
 def test_a_tree_can_end_though_there_is_a_plan_and_that_is_not_called_impossible(variant):
     case = tiny(1 if variant.startswith("cbsl") else 725)
     result = solve(*case, variant)
@@ -97,7 +98,12 @@ def test_no_train_drives_through_another_where_parking_tracks_touch(variant):
         "track g, h: 200m; track p, q: 300m park; link g | p; link p | q; link q | h",
         "arrive 0min A: S; arrive 0min B: M via h.b; depart 5min C: S via h.b; depart 5min D: M",
     )
-    assert "every branch ended" in solve(*case, variant).reason
+    result = solve(*case, variant)
+    assert (
+        result.status == "impossible"
+        if variant not in THESIS_VARIANTS
+        else "ended" in result.reason
+    )
 
 
 @every_variant
@@ -125,6 +131,8 @@ PINNED = {  # nodes, depth and steps
     "cbsl": (49, 8, 28),
     "cbsl-matching": (93, 9, 28),
     "cbs-simple": (789, 10, 44),
+    "cbsqd-plus": (1, 0, 28),
+    "cbsq-optimal": (8, 2, 28),
 }
 
 

@@ -1,6 +1,8 @@
-"""One pass over a node's paths: it counts the conflicts and turns one of them into constraints.
+"""One pass over a node's paths: it counts the conflicts, and notes the first of them.
 
-The pass visits only the steps at which some train comes, goes, or starts or ends a wait.
+The pass visits only the steps at which some train comes, goes, or starts or ends a wait. Each fact
+about the trains lies in an array of its own, so one train is compared with all the others by loops
+without branches, which the compiler turns into vector instructions.
 """
 
 from typing import NamedTuple
@@ -8,253 +10,303 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.cbs.arrays import HEADING, JOINS_BY, LENGTH, TIME, Instance
-from tusp.cbs.constraints import WHOLE_TRACK, departure_cell, edge_cell, part_cell
-from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, END, STATES, STEPS, Node, Store
-from tusp.cbs.state import MAX_TIME, faces_b, heading_of, position_of, time_of
+from tusp.cbs import arrays
+from tusp.cbs.arrays import HEADING, JOINS_BY, Instance
+from tusp.cbs.constraints import WHOLE_TRACK
+from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, END, SERVICES, STATES, STEPS, Node, Store
+from tusp.cbs.state import faces_b, heading_of, position_of, time_of
 from tusp.cbs.variants import Conflicts
 from tusp.network.graph import END_B
 from tusp.network.jit import helper, inline, kernel
+from tusp.network.reference import by_reference
 
 ABSENT = -1
+TRAIN_BITS = 32  # an entry of `Sweep.agenda` is a step, and in these bits a train
 
-# Columns of `Sweep.trains`.
-CURSOR = 0  # the offset of the train's next state in the store
-NOW = 1  # its state at this step; while it waits, the time in it is old
-NEXT = 2  # its state at the next step or at the end of its wait; ABSENT if it departs
-PART = 3  # or ABSENT
-RANK = 4  # of two trains on a track, the one with the lower rank is nearer the A end
+# Kinds of conflict.
+SAME_PART, SWAP, BLOCKED_EXIT, OVERFULL, OVERLAP, SAME_DEPARTURE, FACILITY_FULL = range(7)
 
-# Columns of `Sweep.branches`: a constraint for one child, and the part that the conflict is on.
-TRAIN, CELL, LOW, HIGH, WHERE = range(5)
+# Rows of `Sweep.trains`.
+PART = 0  # or ABSENT
+NEXT_PART = 1  # at the next step or at the end of its wait; ABSENT if it departs
+RANK = 2  # of two trains on a track, the one with the lower rank is nearer the A end
+DEPARTS = 3  # its heading if it departs at this step, or else ABSENT
+SINCE = 4  # the step of its last event
+LOW, HIGH = 5, 6  # the interval of its part that it covers until the next step
+LENGTH = 7
+CURSOR = 8  # the offset of its next state in the store
 
 # Entries of `Sweep.totals`.
-FOUND, BRANCHES, BUSIEST = range(3)
+FOUND, NOTED, BUSIEST = range(3)
+
+
+class Note(NamedTuple):
+    """One train's part in a conflict. Of a blocked exit, the train that is leaving comes first."""
+
+    conflict: int  # counted from 1
+    kind: int
+    step: int
+    part: int
+    train: int
+    cursor: int  # the offset of its next state, or of its service, in the store
+    low: int  # the interval that it covers
+    high: int
 
 
 class Sweep(NamedTuple):
-    trains: NDArray[np.int64]  # [trains, 5]
-    branches: NDArray[np.int64]  # [trains, 5] the constraints that settle the first conflict
+    trains: NDArray[np.int64]  # [9, trains]
+    agenda: NDArray[np.int64]  # [trains] each train's next event, the soonest last
+    due: NDArray[np.int64]  # [trains] those with an event at this step
+    notes: NDArray[np.int64]  # [any, 8] each a `Note`
     totals: NDArray[np.int64]  # [3]
 
 
-def build_sweep(trains: int) -> Sweep:
+class _Pass(NamedTuple):
+    instance: Instance
+    sweep: Sweep
+    store: Store
+    node: Node
+    wanted: int  # how many conflicts to note
+
+
+def build_sweep(instance: Instance, most_noted: int = 1) -> Sweep:
+    count = len(instance.trains)
+    trains = np.zeros((CURSOR + 1, count), np.int64)
+    trains[LENGTH] = instance.trains[:, arrays.LENGTH]
     return Sweep(
-        trains=np.zeros((trains, RANK + 1), np.int64),
-        branches=np.zeros((trains, WHERE + 1), np.int64),
+        trains=trains,
+        agenda=np.zeros(count, np.int64),
+        due=np.zeros(count, np.int64),
+        notes=np.zeros((most_noted * count, len(Note._fields)), np.int64),
         totals=np.zeros(BUSIEST + 1, np.int64),
     )
 
 
 @kernel
 def find_conflicts(
-    instance: Instance, sweep: Sweep, store: Store, node: Node
+    instance: Instance, sweep: Sweep, store: Store, node: Node, wanted: int
 ) -> tuple[int, int, int, int, int]:
-    """Return the fields of the node's `Score`, and leave its children's constraints in `sweep`."""
+    """Return the fields of the node's `Score`, and note its first `wanted` conflicts in `sweep`."""
     cost = steps = depth = 0
     for path in node:
         cost += store[path + COST]
         steps += store[path + STEPS]
         depth += store[path + CONSTRAINTS]
-    sweep.totals[:] = 0
+    sweep.totals[FOUND] = sweep.totals[NOTED] = sweep.totals[BUSIEST] = 0
+    run = by_reference(_Pass(instance, sweep, store, node, wanted))
     if instance.match_first:
-        _find_match_conflicts(instance, sweep, store, node)
-    _replay(instance, sweep, store, node)
+        _find_match_conflicts(run)
+    _replay(run)
     if not instance.match_first:
-        _find_match_conflicts(instance, sweep, store, node)
+        _find_match_conflicts(run)
+    if len(instance.services):
+        _find_facility_conflicts(run)
     return cost, steps, depth, sweep.totals[FOUND], sweep.totals[BUSIEST]
 
 
-@helper
-def _replay(instance: Instance, sweep: Sweep, store: Store, node: Node) -> None:
-    trains = sweep.trains
-    time = MAX_TIME
-    for train in range(len(node)):
-        trains[train, CURSOR], trains[train, PART] = node[train] + STATES, ABSENT
-        time = min(time, instance.trains[train, TIME])
-    while time < MAX_TIME:
-        for train in range(len(node)):
-            if _is_due(sweep, store, node, train, time):
-                _advance(instance, sweep, store, node[train], train)
-        for train in range(len(node)):
-            if _has_event(sweep, train, time):
-                _check_track(instance, sweep, train, time)
-        time = MAX_TIME
-        for train in range(len(node)):
-            if trains[train, CURSOR] == store[node[train] + END]:
-                trains[train, PART] = ABSENT
-            else:
-                time = min(time, time_of(store[trains[train, CURSOR]]))
-
-
 @inline
-def _is_due(sweep: Sweep, store: Store, node: Node, train: int, time: int) -> bool:
-    cursor = sweep.trains[train, CURSOR]
-    return bool(cursor < store[node[train] + END] and time_of(store[cursor]) == time)
-
-
-@inline
-def _has_event(sweep: Sweep, train: int, time: int) -> bool:
-    return bool(sweep.trains[train, PART] != ABSENT and time_of(sweep.trains[train, NOW]) == time)
-
-
-@inline
-def _advance(instance: Instance, sweep: Sweep, store: Store, path: int, train: int) -> None:
-    """Put a train in its next state. If that is on another part, it joins the queue there."""
-    row = sweep.trains[train]
-    state = store[row[CURSOR]]
-    part = instance.part_of[heading_of(state)]
-    if part != row[PART]:
+def _replay(run: _Pass) -> None:
+    trains, agenda, due = run.sweep.trains, run.sweep.agenda, run.sweep.due
+    waiting = turn = 0
+    for train in range(len(run.node)):
+        trains[CURSOR, train], trains[PART, train] = run.node[train] + STATES, ABSENT
+        waiting = _schedule(run, waiting, train)
+    while waiting:
+        time, events = agenda[waiting - 1] >> TRAIN_BITS, 0
         # Later trains stand further out. Within a step, moves come before arrivals.
-        appears = row[PART] == ABSENT
-        turn = time_of(state) * (len(sweep.trains) + 1) + (train + 2 if appears else 1)
-        by_b = not faces_b(heading_of(state))
-        if appears:
+        moving = turn = turn + 1
+        while waiting and agenda[waiting - 1] >> TRAIN_BITS == time:
+            waiting -= 1
+            train = due[events] = agenda[waiting] & (1 << TRAIN_BITS) - 1
+            events += 1
+            appears = trains[PART, train] == ABSENT
+            turn += appears
+            _advance(run, train, turn if appears else moving)
+        for event in range(events):
+            _check_track(run, due[event], time)
+        for event in range(events):
+            if trains[NEXT_PART, due[event]] == ABSENT:
+                trains[PART, due[event]] = ABSENT
+            else:
+                waiting = _schedule(run, waiting, due[event])
+
+
+@inline
+def _schedule(run: _Pass, waiting: int, train: int) -> int:
+    """Put a train's next event on the agenda, and return how many are on it."""
+    agenda, place = run.sweep.agenda, waiting
+    entry = time_of(run.store[run.sweep.trains[CURSOR, train]]) << TRAIN_BITS | train
+    while place and agenda[place - 1] < entry:
+        agenda[place] = agenda[place - 1]
+        place -= 1
+    agenda[place] = entry
+    return waiting + 1
+
+
+@inline
+def _advance(run: _Pass, train: int, turn: int) -> None:
+    """Put a train in its next state. If that is on another part, it joins the queue there."""
+    instance, trains, cursor = run.instance, run.sweep.trains, run.sweep.trains[CURSOR, train]
+    state, departs = run.store[cursor], cursor + 1 == run.store[run.node[train] + SERVICES]
+    heading = heading_of(state)
+    part = instance.part_of[heading]
+    if part != trains[PART, train]:
+        by_b = not faces_b(heading)
+        if trains[PART, train] == ABSENT:
             by_b = instance.trains[train, JOINS_BY] == END_B
-        row[RANK] = turn if by_b else -turn
-    row[CURSOR] += 1
-    row[NOW], row[PART] = state, part
-    row[NEXT] = store[row[CURSOR]] if row[CURSOR] < store[path + END] else ABSENT
+        trains[RANK, train] = turn if by_b else -turn
+    after = state if departs else run.store[cursor + 1]
+    next_part = ABSENT if departs else instance.part_of[heading_of(after)]
+    low, high = 0, WHOLE_TRACK
+    if instance.conflicts == Conflicts.LOCATION.value and instance.room[part]:
+        low, high = _claim(state, after, next_part == part, trains[LENGTH, train])
+    trains[PART, train], trains[NEXT_PART, train] = part, next_part
+    trains[LOW, train], trains[HIGH, train] = low, high
+    trains[DEPARTS, train] = heading if departs else ABSENT
+    trains[SINCE, train], trains[CURSOR, train] = time_of(state), cursor + 1
 
 
 @inline
-def _next_part(instance: Instance, sweep: Sweep, train: int) -> int:
-    state = sweep.trains[train, NEXT]
-    return ABSENT if state == ABSENT else int(instance.part_of[heading_of(state)])
+def _claim(state: int, after: int, stays: bool, length: int) -> tuple[int, int]:
+    """CBSL: a train covers where it stands, all that it slides over, or its way out."""
+    position = position_of(state)
+    if stays:
+        return min(position, position_of(after)), max(position, position_of(after)) + length
+    return (position, WHOLE_TRACK) if faces_b(heading_of(state)) else (0, position + length)
 
 
 @inline
-def _is_shared(instance: Instance, part: int) -> bool:
-    return bool(instance.room[part] and instance.conflicts != Conflicts.SIMPLE.value)
-
-
-@inline
-def _check_track(instance: Instance, sweep: Sweep, train: int, time: int) -> None:
+def _check_track(run: _Pass, train: int, time: int) -> None:
     """Compare a train with the others on its part, and on the part that it goes to."""
-    part, next_part = sweep.trains[train, PART], _next_part(instance, sweep, train)
-    present, used = 1, instance.trains[train, LENGTH]
-    queue = _is_shared(instance, part) and instance.conflicts == Conflicts.QUEUE.value
-    for other in range(len(sweep.trains)):
-        other_part = sweep.trains[other, PART]
-        if other == train or other_part == ABSENT:
-            continue
-        if other_part == part:
-            present, used = present + 1, used + instance.trains[other, LENGTH]
-            if queue:
-                if next_part != part and _blocks(sweep, other, train):
-                    _part_conflict(instance, sweep, train, other, time, part)
-            elif other > train or not _has_event(sweep, other, time):  # each pair once
-                if _is_shared(instance, part):
-                    _check_intervals(instance, sweep, train, other, time)
-                else:
-                    _part_conflict(instance, sweep, train, other, time, part)
-        elif (
-            other > train and other_part == next_part and _next_part(instance, sweep, other) == part
-        ):
-            _edge_conflict(instance, sweep, train, other, time)
-    sweep.totals[BUSIEST] = max(sweep.totals[BUSIEST], present)
-    if queue and used > instance.room[part]:
-        _length_conflict(instance, sweep, time, part)
+    trains, totals = run.sweep.trains, run.sweep.totals
+    part, heading = trains[PART, train], heading_of(run.store[trains[CURSOR, train] - 1])
+    room = run.instance.room[part]
+    is_queue = room > 0 and run.instance.conflicts == Conflicts.QUEUE.value
+    present = used = clashes = 0
+    if is_queue:
+        for other in range(len(run.node)):
+            here = trains[PART, other] == part
+            present += here
+            used += trains[LENGTH, other] * here
+            clashes += _blocks(trains, other, train, heading) | _swaps(trains, other, train)
+    else:
+        for other in range(len(run.node)):
+            present += trains[PART, other] == part
+            clashes += _overlaps(trains, other, train) | _swaps(trains, other, train)
+    totals[BUSIEST] = max(totals[BUSIEST], present)
+    if totals[FOUND] >= run.wanted:
+        totals[FOUND] += clashes + (used > room)
+    elif clashes or used > room:
+        _note_track(run, train, time, heading, is_queue, used > room)
 
 
 @inline
-def _blocks(sweep: Sweep, other: int, leaving: int) -> bool:
+def _blocks(trains: NDArray[np.int64], other: int, leaving: int, heading: int) -> bool:
     """Algorithm 5: whether `other` stands between a train and the end that it leaves by."""
-    heading = heading_of(sweep.trains[leaving, NOW])
-    if sweep.trains[other, NEXT] == ABSENT and heading_of(sweep.trains[other, NOW]) == heading:
-        return False  # it departs that way first, within this step
-    nearer_b = sweep.trains[other, RANK] > sweep.trains[leaving, RANK]
-    return bool(nearer_b == faces_b(heading))
-
-
-@helper
-def _check_intervals(instance: Instance, sweep: Sweep, one: int, other: int, time: int) -> None:
-    """CBSL: parking on top of, leaving past and sliding across a train are overlapping claims."""
-    low, high = _claim(instance, sweep, one)
-    other_low, other_high = _claim(instance, sweep, other)
-    part = sweep.trains[one, PART]
-    if low < other_high and other_low < high and _count_conflict(sweep):
-        _branch(sweep, one, part_cell(instance, time, part), other_low, other_high, part)
-        _branch(sweep, other, part_cell(instance, time, part), low, high, part)
+    part = trains[PART, leaving]
+    together = (trains[PART, other] == part) & (other != leaving)
+    nearer_b = trains[RANK, other] > trains[RANK, leaving]
+    goes_first = trains[DEPARTS, other] == heading  # it departs that way, within this step
+    leaves = trains[NEXT_PART, leaving] != part
+    return bool(leaves & together & (nearer_b == faces_b(heading)) & ~goes_first)
 
 
 @inline
-def _claim(instance: Instance, sweep: Sweep, train: int) -> tuple[int, int]:
-    """Return the interval of its track that a train covers between this step and the next."""
-    row, length = sweep.trains[train], instance.trains[train, LENGTH]
-    position = position_of(row[NOW])
-    if _next_part(instance, sweep, train) == row[PART]:
-        after = position_of(row[NEXT])
-        return min(position, after), max(position, after) + length
-    return (position, WHOLE_TRACK) if faces_b(heading_of(row[NOW])) else (0, position + length)
+def _overlaps(trains: NDArray[np.int64], other: int, one: int) -> bool:
+    """Whether two trains cover the same stretch of a part. Each pair is counted once."""
+    is_new = (other > one) | (trains[SINCE, other] != trains[SINCE, one])
+    meet = (trains[LOW, one] < trains[HIGH, other]) & (trains[LOW, other] < trains[HIGH, one])
+    return bool((trains[PART, other] == trains[PART, one]) & is_new & meet)
 
 
 @inline
-def _halfway(sweep: Sweep, train: int, time: int) -> int:
-    """Return the middle of what is left of a train's wait.
-
-    A conflict that lasts is settled there. At its start, a train could dodge the constraint by
-    coming a moment later, and the same conflict would return at every step of the night.
-    """
-    row = sweep.trains[train]
-    waits = row[NEXT] != ABSENT and heading_of(row[NEXT]) == heading_of(row[NOW])
-    return (time + time_of(row[NEXT])) // 2 if waits else time
+def _swaps(trains: NDArray[np.int64], other: int, one: int) -> bool:
+    part, next_part = trains[PART, one], trains[NEXT_PART, one]
+    moves = (next_part != part) & (next_part != ABSENT)
+    meets = (trains[PART, other] == next_part) & (trains[NEXT_PART, other] == part)
+    return bool(moves & (other > one) & meets)
 
 
 @helper
-def _part_conflict(
-    instance: Instance, sweep: Sweep, one: int, other: int, time: int, part: int
+def _note_track(
+    run: _Pass, train: int, time: int, heading: int, is_queue: bool, is_overfull: bool
 ) -> None:
-    if _count_conflict(sweep):
-        time = min(_halfway(sweep, one, time), _halfway(sweep, other, time))
-        for train in (one, other):
-            _branch(sweep, train, part_cell(instance, time, part), 0, WHOLE_TRACK, part)
+    """Go over the others again, one by one, to see who is in conflict with the train."""
+    trains, part = run.sweep.trains, run.sweep.trains[PART, train]
+    has_intervals = run.instance.conflicts == Conflicts.LOCATION.value and run.instance.room[part]
+    for other in range(len(run.node)):
+        if _swaps(trains, other, train):
+            kind = SWAP
+        elif is_queue and _blocks(trains, other, train, heading):
+            kind = BLOCKED_EXIT
+        elif not is_queue and _overlaps(trains, other, train):
+            kind = OVERLAP if has_intervals else SAME_PART
+        else:
+            continue
+        if _count_conflict(run):
+            _note(run, kind, time, part, train, trains[CURSOR, train])
+            _note(run, kind, time, trains[PART, other], other, trains[CURSOR, other])
+    if is_overfull and _count_conflict(run):  # Algorithm 6
+        for other in range(len(run.node)):
+            if trains[PART, other] == part:
+                _note(run, OVERFULL, time, part, other, trains[CURSOR, other])
 
 
 @helper
-def _edge_conflict(instance: Instance, sweep: Sweep, one: int, other: int, time: int) -> None:
-    if _count_conflict(sweep):
-        for train in (one, other):
-            row = sweep.trains[train]
-            edge = instance.first_edge[heading_of(row[NOW])]
-            while instance.edge_target[edge] != heading_of(row[NEXT]):
-                edge += 1
-            _branch(sweep, train, edge_cell(instance, time, edge), 0, WHOLE_TRACK, row[PART])
+def _find_match_conflicts(run: _Pass) -> None:
+    taken = run.sweep.due
+    for train in range(len(run.node)):
+        taken[train] = run.store[run.node[train] + DEPARTURE]
+    for one in range(len(run.node)):
+        if run.sweep.totals[FOUND] >= run.wanted:
+            rivals = 0
+            for other in range(len(run.node)):
+                rivals += (taken[other] == taken[one]) & (other > one)
+            run.sweep.totals[FOUND] += rivals
+            continue
+        for other in range(one + 1, len(run.node)):
+            if taken[other] == taken[one] and _count_conflict(run):
+                part = run.instance.part_of[run.instance.departures[taken[one], HEADING]]
+                _note(run, SAME_DEPARTURE, 0, part, one, 0)
+                _note(run, SAME_DEPARTURE, 0, part, other, 0)
 
 
 @helper
-def _length_conflict(instance: Instance, sweep: Sweep, time: int, part: int) -> None:
-    """Algorithm 6: one child for each train on an overfull track."""
-    if _count_conflict(sweep):
-        middle = MAX_TIME
-        for train in range(len(sweep.trains)):
-            if sweep.trains[train, PART] == part:
-                middle = min(middle, _halfway(sweep, train, time))
-        for train in range(len(sweep.trains)):
-            if sweep.trains[train, PART] == part:
-                _branch(sweep, train, part_cell(instance, middle, part), 0, WHOLE_TRACK, part)
+def _find_facility_conflicts(run: _Pass) -> None:
+    """Section 7.1.1: as each service starts, its facility must have a place for it."""
+    store, services = run.store, run.instance.services
+    for path in run.node:
+        for service in range(store[path + SERVICES], store[path + END], 2):
+            facility, time = services[store[service], arrays.FACILITY], store[service + 1]
+            users = _count_users(run, facility, time, False)
+            if users > run.instance.capacity[facility] and _count_conflict(run):
+                _count_users(run, facility, time, True)
 
 
 @helper
-def _find_match_conflicts(instance: Instance, sweep: Sweep, store: Store, node: Node) -> None:
-    for one in range(len(node)):
-        departure = store[node[one] + DEPARTURE]
-        for other in range(one + 1, len(node)):
-            if store[node[other] + DEPARTURE] == departure and _count_conflict(sweep):
-                part = instance.part_of[instance.departures[departure, HEADING]]
-                for train in (one, other):
-                    _branch(sweep, train, departure_cell(instance, departure), 0, WHOLE_TRACK, part)
+def _count_users(run: _Pass, facility: int, time: int, to_note: bool) -> int:
+    store, users = run.store, 0
+    for train in range(len(run.node)):
+        for service in range(store[run.node[train] + SERVICES], store[run.node[train] + END], 2):
+            row, start = run.instance.services[store[service]], store[service + 1]
+            if row[arrays.FACILITY] == facility and start <= time < start + row[arrays.DURATION]:
+                users += 1
+                if to_note:
+                    _note(run, FACILITY_FULL, time, row[arrays.TRACK], train, service)
+    return users
 
 
 @inline
-def _count_conflict(sweep: Sweep) -> bool:
-    """Return whether it is the first, which is the one to branch on."""
-    sweep.totals[FOUND] += 1
-    return bool(sweep.totals[FOUND] == 1)
+def _count_conflict(run: _Pass) -> bool:
+    """Return whether it is one of those to note."""
+    run.sweep.totals[FOUND] += 1
+    return bool(run.sweep.totals[FOUND] <= run.wanted)
 
 
-@inline
-def _branch(sweep: Sweep, train: int, cell: int, low: int, high: int, part: int) -> None:
-    row = sweep.branches[sweep.totals[BRANCHES]]
-    row[TRAIN], row[CELL], row[LOW], row[HIGH], row[WHERE] = train, cell, low, high, part
-    sweep.totals[BRANCHES] += 1
+@helper
+def _note(run: _Pass, kind: int, time: int, part: int, train: int, cursor: int) -> None:
+    totals, trains = run.sweep.totals, run.sweep.trains
+    low, high = trains[LOW, train], trains[HIGH, train]
+    for column, value in enumerate((totals[FOUND], kind, time, part, train, cursor, low, high)):
+        run.sweep.notes[totals[NOTED], column] = value
+    totals[NOTED] += 1

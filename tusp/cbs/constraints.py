@@ -1,8 +1,8 @@
 """Constraints, and how A* looks them up in constant time.
 
-A constraint keeps one train out of a *cell*: a part at a time, an edge at a time, or a departure.
-On a part it covers the millimetres from `low` to `high`, which is all of it except under CBSL.
-Each cell holds the constraints of the train that is being planned.
+A constraint keeps one train out of a *cell*: a part, an edge or a facility at a step, or a
+departure. On a part it covers the millimetres from `low` to `high`, which is all of it except
+under CBSL. Each cell holds the constraints of the train that is being planned.
 """
 
 from typing import TypeAlias
@@ -24,29 +24,66 @@ WHOLE_TRACK = MAX_POSITION  # the `high` of a constraint on all of a part
 NOWHERE = -1
 
 
+class CellNumbers:
+    """Numbers the cells for Python, as the functions below do for the kernels."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._width, self._parts = instance.cells_a_step, len(instance.room)
+        self._departures = instance.horizon * self._width
+        self._first_edge: list[int] = instance.first_edge.tolist()
+        self._targets: list[int] = instance.edge_target.tolist()
+        self.spare = self._departures + len(instance.departures)  # the last; A* never looks at it
+
+    def part(self, step: int, part: int) -> int:
+        return step * self._width + part
+
+    def has_edge(self, heading: int, target: int) -> bool:
+        return target in self._targets[self._first_edge[heading] : self._first_edge[heading + 1]]
+
+    def edge(self, step: int, heading: int, target: int) -> int:
+        return self.part(step, self._parts + self._targets.index(target, self._first_edge[heading]))
+
+    def facility(self, step: int, facility: int) -> int:
+        return self.part(step, self._parts + len(self._targets) + facility)
+
+    def departure(self, departure: int) -> int:
+        return self._departures + departure
+
+
 def build_cells(instance: Instance, table: Table) -> Cells:
-    """Return cells with the closures in them. They bar every step that they touch."""
-    width = len(instance.room) + len(instance.edge_target)
-    cells = np.zeros(instance.horizon * width + len(instance.departures), np.int32)
-    timed = cells[: instance.horizon * width].reshape(instance.horizon, width)
-    scenario = table.scenario
+    """Return cells in which tracks and facilities are closed at each step that they partly are."""
+    scenario, number = table.scenario, CellNumbers(instance)
+    cells = np.zeros(number.spare + 1, np.int32)
+    timed = cells[: number.departure(0)].reshape(instance.horizon, instance.cells_a_step)
+
+    def steps(start: int, end: int) -> slice:
+        return slice(*(max(at - instance.first_second, 0) // scenario.step for at in (start, end)))
+
     for closure in scenario.closures:
-        start, end = (
-            max(second - instance.first_second, 0) // scenario.step
-            for second in (scenario.round_down(closure.start), scenario.round_up(closure.end))
-        )
-        timed[start:end, table.number[closure.track]] = CLOSED
+        period = steps(scenario.round_down(closure.start), scenario.round_up(closure.end))
+        timed[period, table.number[closure.track]] = CLOSED
+    last_second = instance.first_second + instance.horizon * scenario.step
+    for index, facility in enumerate(table.yard.facilities[: len(instance.capacity)]):
+        column = timed[:, number.facility(0, index)]
+        column[:] = CLOSED
+        for start, end in facility.open_periods(last_second):
+            column[steps(scenario.round_up(start), scenario.round_down(end))] = FREE
     return cells
 
 
 @inline
 def part_cell(instance: Instance, time: int, part: int) -> int:
-    return time * (len(instance.room) + len(instance.edge_target)) + part
+    return time * instance.cells_a_step + part
 
 
 @inline
 def edge_cell(instance: Instance, time: int, edge: int) -> int:
     return part_cell(instance, time, len(instance.room) + edge)
+
+
+@inline
+def facility_cell(instance: Instance, time: int, facility: int) -> int:
+    return edge_cell(instance, time, len(instance.edge_target) + facility)
 
 
 @inline

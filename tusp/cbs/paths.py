@@ -10,6 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tusp.cbs.state import time_and_heading
+
 Store: TypeAlias = NDArray[np.int64]
 Node: TypeAlias = NDArray[np.int64]  # [trains] a path for each
 
@@ -23,5 +25,16 @@ CONSTRAINTS = 5  # how many the train has
 COST = 6
 STEPS = 7
 DEPARTURE = 8
-END = 9  # the offset past this record
-STATES = 10  # from here to the end: packed states, but of a wait only the first and the last
+SERVICES = 9  # the offset of its services, each a row of `Instance.services` and a first step
+END = 10  # the offset past this record
+STATES = 11  # from here to the services: packed states, but of a wait only the first and the last
+
+
+def places_of(store: Store, path: int) -> list[tuple[int, int]]:
+    """Return the step and the heading of each state of a path."""
+    return list(map(time_and_heading, store[path + STATES : store.item(path + SERVICES)].tolist()))
+
+
+def services_of(store: Store, path: int) -> list[list[int]]:
+    """Return the row of `Instance.services` and the first step of each service on a path."""
+    return list(store[store.item(path + SERVICES) : store.item(path + END)].reshape(-1, 2).tolist())

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from tusp.cbs.arrays import DURATION, FACILITY, TASK, TRACK
 from tusp.cbs.conflicts import RANK
-from tusp.cbs.paths import DEPARTURE, END, STATES, Node
-from tusp.cbs.state import time_and_heading
+from tusp.cbs.paths import DEPARTURE, Node, places_of, services_of
+from tusp.cbs.scope import needed_tasks
+from tusp.cbs.state import task_bit
 from tusp.cbs.tree import Tree
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Scenario
@@ -30,9 +32,10 @@ def build_plan(yard: Yard, scenario: Scenario, tree: Tree, node: Node) -> Plan:
     for train, (unit, path) in enumerate(zip(scenario.units, node.tolist(), strict=True)):
         places = _places(yard, scenario, tree, path)
         shunting += _shunting(yard, unit, places)
+        shunting += _services(yard, scenario, tree, unit, path)
         second, track, facing = places[-1]
         name = scenario.departures[tree.store[path + DEPARTURE]].name
-        from_exit = tree.sweep.trains[train, RANK] * (1 if facing == "a" else -1)
+        from_exit = tree.sweep.trains[RANK, train] * (1 if facing == "a" else -1)
         departures.append((from_exit, Action("depart", second, second, (unit,), track, train=name)))
     outermost_first = [action for _, action in sorted(departures, key=lambda pair: pair[0])]
     actions = arrivals + outermost_first + shunting
@@ -40,14 +43,13 @@ def build_plan(yard: Yard, scenario: Scenario, tree: Tree, node: Node) -> Plan:
 
 
 def _places(yard: Yard, scenario: Scenario, tree: Tree, path: int) -> list[Place]:
-    states = tree.store[path + STATES : tree.store[path + END]].tolist()
     return [
         Place(
             tree.instance.first_second + time * scenario.step,
             yard.parts[tree.instance.part_of[heading]].name,
             ENDS[heading % 2],
         )
-        for time, heading in map(time_and_heading, states)
+        for time, heading in places_of(tree.store, path)
     ]
 
 
@@ -64,6 +66,23 @@ def _shunting(yard: Yard, unit: str, places: list[Place]) -> Iterator[Action]:
             for before, after in hops:
                 if before.facing != after.facing:
                     yield Action("reverse", before.second, after.second, (unit,), before.part)
+
+
+def _services(yard: Yard, scenario: Scenario, tree: Tree, unit: str, path: int) -> Iterator[Action]:
+    needed = needed_tasks(scenario.units[unit])
+    names = {task_bit(number): task.name for number, task in enumerate(needed)}
+    for row, step in services_of(tree.store, path):
+        service = tree.instance.services[row].tolist()
+        start = tree.instance.first_second + step * scenario.step
+        yield Action(
+            "service",
+            start,
+            start + service[DURATION] * scenario.step,
+            (unit,),
+            yard.parts[service[TRACK]].name,
+            task=names[service[TASK]],
+            facility=yard.facilities[service[FACILITY]].name,
+        )
 
 
 def _is_balloon(yard: Yard, before: Place, track: str) -> bool:

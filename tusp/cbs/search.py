@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from tusp.cbs.arrays import LENGTH, TIME
+from tusp.cbs.expansion import Expansion
 from tusp.cbs.frontier import Frontier
 from tusp.cbs.paths import NO_PATH, Node
 from tusp.cbs.plans import build_plan
+from tusp.cbs.proof import liberty_left_out
 from tusp.cbs.scope import require_in_model
 from tusp.cbs.tree import Tree
 from tusp.cbs.variants import VARIANTS, Score, Variant
@@ -22,6 +25,7 @@ from tusp.model.yard import Part, Port, Yard
 from tusp.network.jit import is_cached
 
 REPORT_SECONDS = 0.1
+NODES_A_MEMORY_CHECK = 256
 
 
 def search(
@@ -74,53 +78,79 @@ class _Run:
         self.started = perf_counter()
         self.yard, self.scenario, self.variant = yard, scenario, variant
         self.limits, self.progress = limits, progress
-        self.tree = Tree(yard, scenario, variant, limits.memory_bytes)
-        self.frontier = Frontier()
+        self.tree = Tree(yard, scenario, variant, limits.memory_bytes, self.check_limits)
+        self.expansion = Expansion(self.tree, variant, self.check_limits)
+        self.frontier = Frontier(oldest_first=variant.as_printed)
         self.deadline = self.started + limits.seconds
         self.next_report = self.started + REPORT_SECONDS
-        self.nodes = self.expanded = self.lower_bound = 0
+        self.nodes = self.expanded = self.lower_bound = self.next_memory_check = 0
         self.nodes_per_depth = Counter[int]()
         self.current = Score(0, 0, 0, 0, 0)
         self.fewest_conflicts = inf
         self.best: tuple[Node, Score] | None = None
         self.first_plan_seconds: float | None = None
         self.status: Status = "unknown"
+        self.exhausted = False
 
     def explore(self) -> None:
         """Algorithm 1. It goes on after a solution only while there is time to improve it."""
         self.add(self.root())
         while self.frontier:
             node = self.frontier.pop()
-            self.current, constraints = self.tree.split(node)
+            self.current, conflicts = self.tree.conflicts(node)
             if not self.could_improve(self.current):
                 self.check_limits()
                 continue
-            if not constraints:
+            if not conflicts:
                 self.keep(node, self.current)
                 if not self.limits.improve_seconds:
                     return
+                continue
             self.expanded += 1
-            for constraint in constraints:
+            for child in self.expansion.children(node, self.current, conflicts):
                 self.check_limits()
-                child = self.tree.child(node, constraint)
-                if child is not None:
-                    self.add(child)
-        raise _StopError("every branch ended, which does not prove that there is no plan")
+                self.add(child)
+        raise _StopError(self.why_empty())
 
     def root(self) -> Node:
-        paths = []
+        root = np.full(len(self.scenario.units), NO_PATH, np.int64)
         for train, unit in enumerate(self.scenario.units):
             self.check_limits()
-            paths.append(self.tree.first_path(train))
-            if paths[-1] == NO_PATH:
-                # Closures are rounded outwards to whole steps, so with them this is no proof.
-                self.status = "unknown" if self.scenario.closures else "impossible"
+            root[train] = self.tree.first_path(train)
+            if root[train] == NO_PATH:
+                if liberty_left_out(self.tree.table, alone=True) is None:
+                    self.status = "impossible"
                 raise _StopError(
                     f"even alone on the yard, {unit} cannot make any of its departures"
                 )
-        root = np.array(paths, np.int64)
         self.lower_bound = 0 if self.variant.parking_cost else self.tree.score(root).steps
+        if not self.variant.minds_others:
+            return root
+        # Short trains first make the cheaper plans, and long trains first fill tracks better.
+        roots = [self.one_by_one(longest_first=False)]
+        if self.tree.score(roots[0]).conflicts:
+            roots.append(self.one_by_one(longest_first=True))
+        return min(roots, key=lambda node: self.variant.order(self.tree.score(node)))
+
+    def one_by_one(self, *, longest_first: bool) -> Node:
+        """Return a root in which each train minds those that were planned before it."""
+        trains = self.tree.instance.trains
+        lengths = -trains[:, LENGTH] if longest_first else trains[:, LENGTH]
+        root = np.full(len(trains), NO_PATH, np.int64)
+        for train in np.lexsort((trains[:, TIME], lengths)).tolist():
+            self.check_limits()
+            root[train] = self.tree.first_path(train, root)
         return root
+
+    def why_empty(self) -> str:
+        """Say what it means that no node is left."""
+        if self.best or not self.variant.is_complete:
+            return "every branch ended, which does not prove that there is no plan"
+        self.exhausted = True
+        if liberty := liberty_left_out(self.tree.table):
+            return f"every branch ended, so only {liberty} could still give a plan"
+        self.status = "impossible"
+        return "every way of settling the conflicts between the trains was tried, and none works"
 
     def add(self, node: Node) -> None:
         score = self.tree.score(node)
@@ -128,7 +158,8 @@ class _Run:
         self.nodes_per_depth[score.depth] += 1
         self.fewest_conflicts = min(self.fewest_conflicts, score.conflicts)
         if self.could_improve(score):
-            self.frontier.push(self.variant.order(score), node)
+            key = self.variant.order(score)
+            self.frontier.push(key[:1] if self.variant.as_printed else key, node)
 
     def could_improve(self, score: Score) -> bool:
         return self.best is None or score.steps < self.best[1].steps
@@ -145,7 +176,8 @@ class _Run:
             raise _StopError("the time limit was reached")
         if self.limits.nodes is not None and self.nodes >= self.limits.nodes:
             raise _StopError(f"the limit of {self.limits.nodes:,} nodes was reached")
-        if self.nodes % 256 == 0:
+        if self.nodes >= self.next_memory_check:
+            self.next_memory_check += NODES_A_MEMORY_CHECK
             self.tree.require_memory(self.frontier.bytes)
         if self.progress and now >= self.next_report:
             self.next_report = now + REPORT_SECONDS
@@ -173,7 +205,7 @@ class _Run:
         if self.best:
             plan = build_plan(self.yard, self.scenario, self.tree, self.best[0])
             return Result("solved", name, "step", plan, stats=stats, interrupted=interrupted)
-        if self.fewest_conflicts < inf:
+        if self.fewest_conflicts < inf and not self.exhausted:
             reason += f" (nodes: {self.nodes:,}; fewest conflicts in one: {self.fewest_conflicts})"
         return Result(self.status, name, "step", None, reason, stats, interrupted)
 
@@ -190,4 +222,6 @@ class _Run:
             "constraint_seconds": self.tree.constraint_seconds,
             "constraints_per_track": {self.yard.parts[p].name: count for p, count in busy_parts},
             "lower_bound": self.lower_bound,
+            "exhausted": self.exhausted,
+            "as_printed": self.variant.as_printed,
         }

@@ -1,6 +1,7 @@
-"""A train's state in one 64-bit word: position, time, and heading (part and direction).
+"""A train's state in one 64-bit word: tasks, position, time, and heading (part and direction).
 
-The position is the millimetres from the track's A end to the train. Only CBSL uses it.
+The position is the millimetres from the track's A end to the train. Only CBSL uses it. Tasks take
+as many of the position's highest bits as the scenario needs, and only within A*.
 """
 
 from tusp.network.jit import inline
@@ -13,6 +14,14 @@ POSITION_SHIFT = HEADING_BITS + TIME_BITS
 MAX_HEADING = (1 << HEADING_BITS) - 1
 MAX_TIME = (1 << TIME_BITS) - 1
 MAX_POSITION = (1 << POSITION_BITS) - 1
+
+# Set while a train stays on a track without parking where it has been serviced.
+SERVICED_HERE = 1 << POSITION_SHIFT + POSITION_BITS - 1
+
+
+def task_bit(number: int) -> int:
+    """Return the bit that is set while a train's task of that number is still to be done."""
+    return SERVICED_HERE >> number + 1
 
 
 @inline

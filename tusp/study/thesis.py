@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from tusp.cbs.variants import VARIANTS
+from tusp.cbs.variants import THESIS_VARIANTS
 from tusp.study.cases import Case, OwnVariant
 from tusp.study.sidings import siding_cases
 from tusp.study.sweep import Sweep
 
 YARD = "kleine_binckhorst.yard"
-ALGORITHMS = (*VARIANTS, "beam")
+ALGORITHMS = (*THESIS_VARIANTS, "beam")
 SIZES = range(4, 15)
 INSTANCES = 10
 TIME_LIMIT = 300.0
