@@ -28,7 +28,7 @@ def test_every_example_reads_from_any_folder_without_a_warning(name, tmp_path, m
     assert (yard.warnings, scenario.warnings) == ((), ())
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("metro", "tram")])
+@pytest.mark.parametrize("name", NAMES)
 def test_every_example_is_solved(name):
     assert solve(*example(name), threads=1).status == "solved"
 
