@@ -38,6 +38,7 @@ class Result:
     reason: str = ""  # why it is impossible, or how far the search got
     stats: Mapping[str, Any] = field(default_factory=dict)  # `search_seconds` and more; JSON values
     interrupted: bool = False  # Ctrl-C ended the search; a plan found before that is kept
+    partial: Plan | None = None  # without a plan: the actions as far as the search got
 
     def __repr__(self) -> str:
         reason = shorten(self.reason, _REASON_CHARACTERS, placeholder=" ...")
