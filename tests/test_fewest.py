@@ -23,12 +23,14 @@ def night(monkeypatch):
     """Make the night one that needs so many people. Each failure takes all the time it is given."""
     tries, clock = [], [0.0]
 
-    def install(needed, bound, proved_up_to=-1, interrupt_at=None, busy=lambda size: size):
-        def solve(yard, scenario, time_limit, **_):
+    def install(
+        needed, bound, proved_up_to=-1, interrupt_at=None, busy=lambda size: size, unlucky=()
+    ):
+        def solve(yard, scenario, time_limit, seed, **_):
             size = next((crew.size for crew in scenario.crews if crew.name == "shunters"), 0)
             tries.append((size, time_limit))
             stats = {"compile_seconds": 0.0, "search_seconds": 0.0}
-            if size < needed or size == interrupt_at:
+            if size < needed or size == interrupt_at or (size, seed) in unlucky:
                 status = "impossible" if size <= proved_up_to else "unknown"
                 clock[0] += time_limit if status == "unknown" else 0
                 return tusp.Result(status, "beam", "route", None, "", stats, size == interrupt_at)
@@ -55,6 +57,11 @@ def test_the_fewest_are_found_within_the_time_limit_whatever_the_file_says(night
     assert min(size for size, _ in tries) >= max(bound, 1)
 
 
+def test_bad_luck_with_some_sizes_does_not_end_the_search(night):
+    night(2, 1, unlucky={(3, 0), (5, 0)})
+    assert fewest(YARD, SCENARIO, "shunters").people == 2
+
+
 def test_idle_people_are_dropped_at_once_and_the_others_numbered_from_one(night):
     tries = night(2, 2, busy=lambda size: 2)
     found = fewest(YARD, SCENARIO, "shunters")
@@ -76,9 +83,9 @@ def test_a_crew_is_left_out_only_if_others_can_do_its_work(night):
 
 
 def test_ctrl_c_keeps_the_smallest_crew_so_far(night):
-    night(1, 1, interrupt_at=3)
+    night(1, 1, interrupt_at=2)
     found = fewest(YARD, SCENARIO, "shunters")
-    assert (found.people, found.result.status, found.result.interrupted) == (4, "solved", True)
+    assert (found.people, found.result.status, found.result.interrupted) == (3, "solved", True)
 
 
 def test_the_command_does_not_claim_more_than_is_proved(night, tmp_path, monkeypatch):

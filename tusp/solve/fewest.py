@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import Any
 
 from tusp.check.checker import check
 from tusp.formats import limits
@@ -14,12 +13,14 @@ from tusp.model.scenario import Crew, Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Yard
 from tusp.proofs import fewest_people
-from tusp.solve import DEFAULT_TIME_LIMIT, seconds_option, solve
+from tusp.solve import DEFAULT_TIME_LIMIT, seconds_option, solve, whole_option
 from tusp.solve.auto import FRESH_START_SHARE
 from tusp.solve.run import price
 
 SPARE_PEOPLE = 4  # the first try has twice the lower bound, and this many more
-LEAP_SHARE = 1 / 3  # of the sizes in doubt that one try may skip, and of the time that it then gets
+# A failure may be bad luck, so the sizes are bisected in rounds, each with a seed of its own. These
+# are the shares of the time limit that one size gets in each round.
+ROUND_SHARES = (0.1, 0.2, 0.4, 1.0)
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,8 @@ def fewest(
     """
     yard, scenario = valid_inputs(yard, scenario)
     seconds, improve = seconds_option("time_limit", time_limit), seconds_option("improve", improve)
-    options = {"seed": seed, "threads": threads}
-    search = _Search(yard, scenario, _crew_named(scenario, crew), seconds, progress, options)
+    seed = whole_option("seed", seed, 0)
+    search = _Search(yard, scenario, _crew_named(scenario, crew), seconds, seed, threads, progress)
     try:
         search.find_a_plan()
         search.take_people_away()
@@ -75,8 +76,9 @@ class _Search:
     scenario: Scenario
     crew: Crew
     time_limit: float
+    seed: int
+    threads: int | None
     progress: Progress | None
-    options: dict[str, Any]
     people: int | None = None
     lower_bound: int = 0
     best: Result | None = None
@@ -90,7 +92,9 @@ class _Search:
         self.search_seconds = time.perf_counter() - began
         most = limits.PEOPLE - sum(crew.size for crew in self._other_crews())
         size = min(max(self.crew.size, 2 * self.lower_bound + SPARE_PEOPLE), most)
-        while self._try(size, self._seconds_left()).status == "impossible" and size < most:
+        while (
+            self._try(size, self._seconds_left(), self.seed).status == "impossible" and size < most
+        ):
             size = min(2 * size, most)
             if not self._seconds_left():  # nothing is proved about larger crews
                 self.best = self.best and replace(self.best, status="unknown")
@@ -100,13 +104,18 @@ class _Search:
         # A crew of nobody can only be planned by leaving it out, which must not waive its jobs.
         others = {skill for crew in self._other_crews() for skill in crew.skills}
         least = 0 if others.issuperset(self.crew.skills) else 1
+        first_plan_seconds = self.search_seconds
+        for number, share in enumerate(ROUND_SHARES):
+            seconds = max(share * self.time_limit, first_plan_seconds)
+            self._bisect(least, seconds, self.seed + number)
+
+    def _bisect(self, least: int, seconds: float, seed: int) -> None:
         while self.people is not None and self._seconds_left():
             least = max(least, self.lower_bound)
             if self.people <= least:
                 return
-            step = max(1, int(LEAP_SHARE * (self.people - least)))
-            size, share = self.people - step, 1 if step == 1 else LEAP_SHARE
-            if self._try(size, share * self._seconds_left()).plan is None:
+            size = (least + self.people) // 2
+            if self._try(size, min(seconds, self._seconds_left()), seed).plan is None:
                 least = size + 1
 
     def improve(self, seconds: float) -> None:
@@ -114,13 +123,14 @@ class _Search:
             # The search starts afresh, so its first plan comes out of the time for improving.
             first = min(seconds, self.best.stats["search_seconds"] + FRESH_START_SHARE * seconds)
             before = self.search_seconds
-            self._try(self.people, first, improve=seconds - first)
+            self._try(self.people, first, self.best.stats["seed"], seconds - first)
             self.search_seconds = before
 
     def staffing(self) -> Staffing:
         best = self.best or Result("unknown", "auto", self.scenario.timing)
         stats = {
             **best.stats,
+            "seed": self.seed,
             "search_seconds": round(self.search_seconds, 6),
             "compile_seconds": round(self.compile_seconds, 6),
             "fewest": {
@@ -143,7 +153,7 @@ class _Search:
         crews = (replace(c, size=size) if c is self.crew else c for c in self.scenario.crews)
         return replace(self.scenario, crews=tuple(crew for crew in crews if crew.size))
 
-    def _try(self, size: int, seconds: float, improve: float = 0) -> Result:
+    def _try(self, size: int, seconds: float, seed: int, improve: float = 0) -> Result:
         began, progress = time.perf_counter(), self.progress
         result = solve(
             self.yard,
@@ -151,7 +161,8 @@ class _Search:
             time_limit=seconds,
             improve=improve,
             progress=progress and (lambda figures: progress({**figures, "people": size})),
-            **self.options,
+            seed=seed,
+            threads=self.threads,
         )
         self.compile_seconds += result.stats["compile_seconds"]
         self.search_seconds += time.perf_counter() - began - result.stats["compile_seconds"]
