@@ -61,7 +61,7 @@ def test_the_wheel_runs_the_example_from_any_folder_without_writing_to_itself(tm
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout)["algorithm"] == "cbsqd"
+    assert json.loads(done.stdout)["algorithm"] == "cbsqd-plus"
     assert "compiling" in done.stderr
     assert "<script" in (elsewhere / "night.html").read_text("utf-8")
     assert sorted(site.rglob("*")) == before

@@ -8,6 +8,7 @@ import pytest
 from tests.command import environment
 from tests.planted import planted
 from tusp import Result, TuspError, check, read_scenario, read_yard, solve
+from tusp.cbs.scope import AUTO_VARIANT as CBS
 from tusp.cbs.variants import Variant
 from tusp.formats import parse_scenario, parse_yard
 from tusp.model.errors import UnsupportedError
@@ -40,11 +41,11 @@ def searches(monkeypatch):
     limits_of = {}
 
     def install(**answers):
-        for package, name in (("cbs", "cbsqd"), ("beam", "beam"), ("exact", "exact")):
+        for package, name in (("cbs", CBS), ("beam", "beam"), ("exact", "exact")):
 
-            def search(yard, scenario, limits, progress, name=name, **_):
+            def search(yard, scenario, limits, progress, name=name, package=package, **_):
                 limits_of.setdefault(name, []).append(limits)
-                answer = answers.get(name)
+                answer = answers.get(package)
                 if isinstance(answer, BaseException):
                     raise answer
                 if callable(answer):
@@ -66,14 +67,16 @@ def searches(monkeypatch):
 def test_auto_leaves_the_example_to_cbsqd():
     scenario = read_scenario("s8.scn", BINCKHORST)
     result = solve(BINCKHORST, scenario)
-    assert (result.algorithm, result.stats["tried"]) == ("cbsqd", ["cbsqd"])
+    assert (result.algorithm, result.stats["tried"]) == (CBS, [CBS])
     assert check(BINCKHORST, scenario, result.plan).valid
 
 
-def test_auto_hands_what_cbsqd_cannot_do_to_the_beam():
+def test_auto_hands_what_cbs_cannot_do_in_a_moment_to_the_beam(monkeypatch):
+    failing = SimpleNamespace(search=lambda *_, **__: Result("unknown", CBS, "step"))
+    monkeypatch.setitem(sys.modules, "tusp.cbs.search", failing)
     scenario = generate(BINCKHORST, Traffic(15), 1)
     result = solve(BINCKHORST, scenario)
-    assert (result.status, result.stats["tried"]) == ("solved", ["cbsqd", "beam"])
+    assert (result.status, result.stats["tried"]) == ("solved", [CBS, "beam"])
     assert solve(BINCKHORST, scenario).plan == result.plan
 
 
@@ -89,9 +92,9 @@ def test_cbsqd_gets_fewer_nodes_the_dearer_they_are(searches):
     def nodes(units, hours):
         limits.clear()
         solve(BINCKHORST, generate(BINCKHORST, Traffic(units, stay=hours * 3600), 1))
-        return limits["cbsqd"][0].nodes or 0  # none: only as a last resort
+        return limits[CBS][0].nodes or 0  # none: only as a last resort
 
-    assert nodes(4, 1) > nodes(12, 1) > nodes(12, 48) > nodes(24, 1) == 0
+    assert nodes(4, 1) > nodes(12, 1) > nodes(12, 48) > nodes(28, 1) == 0
 
 
 def test_a_proof_ends_it_before_any_search(searches):
@@ -102,18 +105,18 @@ def test_a_proof_ends_it_before_any_search(searches):
 
 
 def test_a_plan_that_the_checker_refuses_never_comes_out(searches):
-    searches(cbsqd=plan_with(2), beam=plan_with(1))
-    refused = solve(YARD, SCENARIO, algorithm="cbsqd")
+    searches(cbs=plan_with(2), beam=plan_with(1))
+    refused = solve(YARD, SCENARIO, algorithm=CBS)
     assert (refused.status, refused.plan) == ("unknown", None)
     assert "checker refused" in refused.reason
     assert solve(YARD, SCENARIO).plan == plan_with(1)
 
 
 @pytest.mark.parametrize(
-    ("beam", "winner"), [(plan_with(1), "beam"), (plan_with(3), "cbsqd"), (None, "cbsqd")]
+    ("beam", "winner"), [(plan_with(1), "beam"), (plan_with(3), CBS), (None, CBS)]
 )
 def test_improving_keeps_the_cheaper_plan_and_the_time_of_the_first(searches, beam, winner):
-    limits = searches(cbsqd=plan_with(3), beam=beam)
+    limits = searches(cbs=plan_with(3), beam=beam)
     result = solve(YARD, SCENARIO, improve=10, threads=3, seed=7)
     assert (result.status, result.algorithm) == ("solved", winner)
     assert result.stats["search_seconds"] == pytest.approx(
@@ -127,22 +130,22 @@ def test_auto_improves_on_a_plan_from_cbsqd_with_the_real_beam():
     scenario = generate(BINCKHORST, Traffic(6), 3)
     first = solve(BINCKHORST, scenario)
     better = solve(BINCKHORST, scenario, improve=2, threads=1)
-    assert (first.stats["tried"], better.stats["tried"]) == (["cbsqd"], ["cbsqd", "beam"])
+    assert (first.stats["tried"], better.stats["tried"]) == ([CBS], [CBS, "beam"])
     assert "rejected" not in better.stats
     assert check(BINCKHORST, scenario, better.plan).valid
     assert better.stats["lower_bound"] <= better.plan.cost.steps <= first.plan.cost.steps
 
 
-@pytest.mark.parametrize(("bound", "tried"), [(2, ["cbsqd", "beam"]), (3, ["cbsqd"])])
+@pytest.mark.parametrize(("bound", "tried"), [(2, [CBS, "beam"]), (3, [CBS])])
 def test_a_plan_that_meets_the_lower_bound_is_not_improved(searches, monkeypatch, bound, tried):
-    searches(cbsqd=plan_with(1))
+    searches(cbs=plan_with(1))
     monkeypatch.setattr(sys.modules["tusp.solve.run"], "lower_bound", lambda *_, **__: bound)
     result = solve(YARD, SCENARIO, improve=10)
     assert (result.stats["lower_bound"], result.stats["tried"]) == (bound, tried)
 
 
 def test_ctrl_c_while_improving_keeps_the_plan(searches):
-    searches(cbsqd=plan_with(3), beam=KeyboardInterrupt())
+    searches(cbs=plan_with(3), beam=KeyboardInterrupt())
     result = solve(YARD, SCENARIO, improve=10)
     assert (result.plan, result.interrupted) == (plan_with(3), True)
 
@@ -150,14 +153,14 @@ def test_ctrl_c_while_improving_keeps_the_plan(searches):
 def test_the_searches_share_one_time_limit_and_the_beam_explains_a_failure(searches):
     limits = searches()
     result = solve(YARD, SCENARIO, time_limit=5)
-    assert result.stats["tried"] == ["cbsqd", *["beam", "exact"] * 3, "cbsqd"]
-    assert 5 > limits["cbsqd"][0].seconds > limits["exact"][-1].seconds
+    assert result.stats["tried"] == [CBS, *["beam", "exact"] * 3, CBS]
+    assert 5 > limits[CBS][0].seconds > limits["exact"][-1].seconds
     assert [each.nodes is None for each in limits["beam"]] == [False, False, True]
     assert (result.status, result.reason) == ("unknown", "beam failed")
 
 
 def test_auto_passes_over_a_limit_of_cbsqd_but_reports_one_of_the_beam(searches):
-    searches(cbsqd=UnsupportedError("too wide"), beam=plan_with(1))
+    searches(cbs=UnsupportedError("too wide"), beam=plan_with(1))
     assert solve(YARD, SCENARIO).algorithm == "beam"
     searches(beam=UnsupportedError("too long"), exact=UnsupportedError("too many"))
     with pytest.raises(UnsupportedError, match="too long"):
@@ -231,7 +234,7 @@ def test_searches_see_each_visit_as_a_unit_and_the_user_sees_real_names(searches
     assert seen == [result.plan]
 
 
-@pytest.mark.parametrize("algorithm", ["cbsqd", "exact"])
+@pytest.mark.parametrize("algorithm", [CBS, "exact"])
 def test_a_search_is_never_given_a_rule_that_it_does_not_honour(searches, algorithm):
     limits = searches()
     staffed = replace(SCENARIO, crews=(Crew("shunters", 1, ("drive",)),))
@@ -251,14 +254,14 @@ def test_idle_units_do_not_keep_auto_from_a_short_exact_search(searches):
 
 def test_auto_tries_every_search_before_it_gives_up_with_time_left(searches):
     searches()
-    result = solve(BINCKHORST, generate(BINCKHORST, Traffic(20), 1))
-    assert result.stats["tried"] == ["beam", "exact", "cbsqd"]
+    result = solve(BINCKHORST, generate(BINCKHORST, Traffic(28), 1))
+    assert result.stats["tried"] == ["beam", "exact", CBS]
 
 
 def test_a_proof_that_needs_punctual_trains_does_not_end_a_search_for_late_ones(searches):
     limits = searches(exact="impossible")
     result = solve(YARD, SCENARIO, allow_late=True)
-    assert (result.status, result.stats["tried"]) == ("unknown", ["cbsqd", "beam", "exact", "beam"])
+    assert (result.status, result.stats["tried"]) == ("unknown", [CBS, "beam", "exact", "beam"])
     assert [each.allow_late for each in (*limits["beam"], *limits["exact"])] == [True, True, False]
     rushed = parse_scenario("timing route\n" + ONE_TRAIN.replace("1:00", "0:01"), YARD)
     assert solve(YARD, rushed).algorithm == "proofs"
@@ -269,7 +272,7 @@ def test_a_proof_that_needs_punctual_trains_does_not_end_a_search_for_late_ones(
 
 @pytest.mark.parametrize("allow_late", [False, True])
 def test_a_plan_allows_lateness_only_if_the_user_did(searches, allow_late):
-    searches(cbsqd=replace(plan_with(1), allow_late=not allow_late))
+    searches(cbs=replace(plan_with(1), allow_late=not allow_late))
     assert solve(YARD, SCENARIO, allow_late=allow_late).plan.allow_late == allow_late
 
 
@@ -287,7 +290,7 @@ def test_the_callback_sees_only_valid_plans_that_are_better_and_can_stop_the_sea
         seen.append(plan.cost.reversals)
         return plan.cost.reversals == 3
 
-    limits, seen = searches(cbsqd=plan_with(7), beam=offering), []
+    limits, seen = searches(cbs=plan_with(7), beam=offering), []
     result = solve(YARD, SCENARIO, improve=10, on_plan=stop_at_three)
     assert (seen, result.plan, result.interrupted) == ([7, 5, 3], plan_with(3), False)
     limits.clear()
@@ -296,7 +299,7 @@ def test_the_callback_sees_only_valid_plans_that_are_better_and_can_stop_the_sea
 
 
 def test_running_out_of_memory_while_improving_keeps_the_plan(searches):
-    searches(cbsqd=plan_with(3), beam=MemoryError())
+    searches(cbs=plan_with(3), beam=MemoryError())
     assert solve(YARD, SCENARIO, improve=10).plan == plan_with(3)
     assert "out of memory" in solve(YARD, SCENARIO, algorithm="beam").reason
 
@@ -317,3 +320,10 @@ threading.Thread(target=plan).start()
     command = [sys.executable, "-c", program]
     done = subprocess.run(command, env=environment(), capture_output=True, text=True)
     assert (done.stdout.split(), done.stderr) == (["solved", "solved"], "")
+
+
+def test_the_exact_search_finishes_what_cbs_can_prove_only_for_uncoupled_units():
+    yard = parse_yard("track g: 120m\ntrack p: 220m park reverse\nlink g | p")
+    trains = "arrive 1:00 A: x\narrive 1:20 B: y\ndepart 5:00 D: x\ndepart 5:20 E: y"
+    night = parse_scenario(f"gate g.a\ntype x: 100m\ntype y: 100m\n{trains}", yard)
+    assert solve(yard, night, algorithm="cbsq-optimal").status == "impossible"

@@ -64,6 +64,11 @@ def test_a_late_plan_exits_0_and_is_valid_only_as_a_late_one(here):
     assert call("check", "y.yard", "n.scn", "p.json").returncode == 1
 
 
+def test_as_printed_runs_a_variant_of_the_thesis_and_no_other():
+    assert "Solved by cbsqd in" in call("run", *SMALL, "--as-printed").stdout
+    assert "does not print beam" in call("run", *SMALL, "--as-printed", "--algorithm=beam").stderr
+
+
 def test_the_timing_may_be_set_to_sections():
     document = json.loads(call("run", *SMALL, "--timing", "section", "--json").stdout)
     assert (document["status"], document["timing"]) == ("solved", "section")

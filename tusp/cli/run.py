@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import get_args
 
 from tusp.api.contents import PLAN_FORMATS, PlanFormat, plan_content
+from tusp.cbs.variants import as_printed
 from tusp.cli import FAILURE, IMPOSSIBLE, INTERRUPTED, SUCCESS, options
 from tusp.cli.inputs import read_inputs, require_outputs, show_warnings
 from tusp.formats.files import is_standard_output, write_atomically
@@ -45,6 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="auto",
         metavar="NAME",
         help=f"{', '.join(ALGORITHMS)} (default: auto)",
+    )
+    search.add_argument(
+        "--as-printed",
+        action="store_true",
+        help="run a variant of the thesis with none of tusp's refinements, only its corrections",
     )
     search.add_argument("--timing", choices=TIMINGS, help="overrides the scenario's")
     search.add_argument(
@@ -117,7 +123,8 @@ def _search(
     if args.fewest is not None:
         staffing = fewest(yard, scenario, args.fewest, progress=progress, **settings)
         return yard, staffing.scenario, staffing.result
-    settings |= {"algorithm": args.algorithm, "allow_late": args.allow_late, "progress": progress}
+    algorithm = as_printed(args.algorithm) if args.as_printed else args.algorithm
+    settings |= {"algorithm": algorithm, "allow_late": args.allow_late, "progress": progress}
     if args.format == "robust-rail":
         from tusp.solve.export import solve_for_export
 
@@ -137,8 +144,8 @@ def _require_fitting_options(args: argparse.Namespace) -> None:
         raise TuspError("a workbook cannot be printed; add -o FILE.xlsx")
     if args.fewest is not None and args.allow_late:
         raise TuspError("--fewest does not go with --allow-late: one person will do if trains wait")
-    if args.fewest is not None and args.algorithm not in ("auto", "beam"):
-        raise TuspError(f"--fewest needs the algorithm auto or beam: {args.algorithm} has no crews")
+    if args.fewest is not None and (args.as_printed or args.algorithm not in ("auto", "beam")):
+        raise TuspError("--fewest needs the algorithm auto or beam: the others plan no crews")
 
 
 def _require_fitting_names(args: argparse.Namespace) -> None:

@@ -62,14 +62,20 @@ def solve(
     try:
         run.prove()
         if not run.is_settled():
-            if algorithm == "auto":
-                auto(run)
-            else:
-                run.search(algorithm, run.remaining())
+            _search(run, algorithm)
         run.bound_the_cost()
     except KeyboardInterrupt:
         run.interrupted = True
     return run.result(name_of(algorithm))
+
+
+def _search(run: Run, algorithm: str | Variant) -> None:
+    if algorithm == "auto":
+        auto(run)
+        return
+    run.search(algorithm, run.remaining())
+    if run.best is not None and run.best.stats.get("exhausted") and not run.is_settled():
+        run.attempt("exact", run.remaining())  # CBS has ruled out only plans that couple no units
 
 
 def require_algorithm(name: str) -> None:

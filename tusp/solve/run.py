@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from types import ModuleType
 from typing import Any
 
@@ -61,16 +60,14 @@ class Run:
         return self.best is not None and self.best.plan is not None
 
     def may_be_improved(self) -> bool:
+        self.bound_the_cost()
         plan = self.best.plan if self.best else None
-        return plan is not None and price(plan) > (0, 0, self._lower_bound)
+        return plan is not None and price(plan) > (0, 0, self._stats["lower_bound"])
 
     def bound_the_cost(self) -> None:
-        if self.has_plan():
-            self._stats["lower_bound"] = max(self._stats["lower_bound"], self._lower_bound)
-
-    @cached_property
-    def _lower_bound(self) -> int:
-        return lower_bound(self.yard, self.scenario, allow_late=self.limits.allow_late)
+        if self.has_plan() and "lower_bound" not in self._stats:
+            late = self.limits.allow_late
+            self._stats["lower_bound"] = lower_bound(self.yard, self.scenario, allow_late=late)
 
     def prove(self) -> None:
         began = time.perf_counter()
@@ -170,9 +167,8 @@ class Run:
 
     def _keep(self, result: Result) -> None:
         best = self.best
-        if result.plan is not None:
-            bounds = (stats.get("lower_bound", 0) for stats in (result.stats, self._stats))
-            self._stats["lower_bound"] = max(bounds)
+        if result.algorithm == "beam" and "lower_bound" in result.stats:
+            self._stats["lower_bound"] = result.stats["lower_bound"]  # the proofs' own
         if best is not None and best.plan is not None:
             if result.plan is not None and price(result.plan) < price(best.plan):
                 self.best = result
@@ -182,9 +178,11 @@ class Run:
     def result(self, algorithm: str) -> Result:
         best = self.best or Result("unknown", algorithm, self.scenario.timing)
         own = {**self._stats, "search_seconds": self._search_seconds, "seed": self.limits.seed}
+        # The bound of CBS does not hold for plans that couple units.
+        theirs = {name: value for name, value in best.stats.items() if name != "lower_bound"}
         stats = {
             name: round(value, 6) if isinstance(value, float) else value
-            for name, value in {**best.stats, **own}.items()
+            for name, value in {**theirs, **own}.items()
         }
         return replace(best, stats=stats, interrupted=self.interrupted)
 
