@@ -22,6 +22,8 @@ class Expansion:
         self, node: Node, score: Score, conflicts: Sequence[Sequence[Constraint]]
     ) -> Iterable[Node]:
         """Return the nodes that take the place of one with these conflicts."""
+        if not self._variant.goes_beyond_thesis:
+            return (child for _, child in self._branches(node, conflicts[0]))
         branches = self._most_telling(node, conflicts)
         if self._variant.bypasses:
             for constraint, child in branches:
@@ -36,7 +38,7 @@ class Expansion:
         tried = []
         for constraints in conflicts:
             branches = list(self._branches(node, constraints))
-            if len(branches) <= 1 or len(conflicts) == 1:
+            if len(branches) <= 1:
                 return branches
             tried.append(branches)
         return min(tried, key=lambda each: (len(each), [-c for c in self._costs(each)]))

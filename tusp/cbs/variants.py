@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from tusp.model.errors import TuspError
@@ -82,7 +83,7 @@ class Variant:
         """Whether a train's path depends on those of the others, besides its constraints."""
         return bool(self.avoids_others or self.mixing_price)
 
-    @property
+    @cached_property
     def goes_beyond_thesis(self) -> bool:
         branching = self.queue_order, self.disjoint, self.longest_only, self.ranges
         return self.minds_others or self.bypasses or self.candidates > 1 or any(branching)
