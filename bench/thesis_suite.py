@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.shared_data import referee, suite, yard_of
 from tusp.cbs.search import search, warm_up
-from tusp.cbs.variants import VARIANTS
+from tusp.cbs.variants import VARIANTS, as_printed
 from tusp.check.checker import check
 from tusp.formats import plan_document, read_scenario, read_yard
 from tusp.model.result import Limits
@@ -27,18 +27,22 @@ from tusp.study.sweep import algorithm_lines
 from tusp.study.thesis import SIDING_SIZES, sidings_sweep
 
 NODES = 100_000
+OPTIMAL_NODES = 20_000  # a node of cbsq-optimal costs ten times as much
+PRINTED = ("cbsqd", "cbsq", "cbsq-bfs")  # what three conclusions compare that do not hold otherwise
+PRINTED_UNITS = 8
 SECONDS = 3600  # never reached
 FIGURES = ("nodes", "depth", "pathfinding_seconds", "constraint_seconds", "constraints_per_track")
 
 
-def measure(case, file):
+def measure(case, file, printed):
     started = time.process_time()
     if case.algorithm == "beam":
         result = solve(case.yard, case.scenario, algorithm="beam", threads=1)
         figures = {}
     else:
-        limits = Limits(seconds=SECONDS, nodes=NODES)
-        result = search(case.yard, case.scenario, limits, variant=case.algorithm)
+        variant = as_printed(case.algorithm) if printed else case.algorithm
+        nodes = OPTIMAL_NODES if variant == "cbsq-optimal" else NODES
+        result = search(case.yard, case.scenario, Limits(SECONDS, nodes=nodes), variant=variant)
         figures = {name: result.stats[name] for name in FIGURES}
     figures["search_seconds"] = time.process_time() - started
     if result.interrupted:
@@ -52,18 +56,28 @@ def measure(case, file):
     return Record(*what, result.status, reason=result.reason, key=case.key, **figures)
 
 
-def run_line(cases, files, results):
+def run_line(cases, files, results, printed=False):
     """Go up in size until one is not solved at all, as the thesis does."""
     records = []
     for _, group in groupby(cases, lambda case: len(case.scenario.units)):
         same_size = list(group)
         for case in same_size:
             if case.key not in results.records:
-                results.add(measure(case, files.get(case.instance)))
+                results.add(measure(case, files.get(case.instance), printed))
             records.append(results.records[case.key])
         if not solved(records[-len(same_size) :]):
             break
     return records
+
+
+def run_as_printed(yard, instances, files, folder):
+    """Print what the three conclusions rest on."""
+    small = {name: each for name, each in instances.items() if len(each.units) <= PRINTED_UNITS}
+    lines = algorithm_lines(yard, small, PRINTED, 1, SECONDS)
+    with open_results(str(folder / "as-printed.csv")) as results:
+        series = {name: run_line(cases, files, results, True) for name, cases in lines.items()}
+    show_measures(f"As printed, with at most {NODES:,} nodes", series)
+    show_constraints(series)
 
 
 def main(folder):
@@ -88,6 +102,7 @@ def main(folder):
                     figure.axes[0].set_title(f"Solved within {NODES:,} nodes")
                 save_figure(figure, folder / f"{stem}.png")
     show_constraints(series)
+    run_as_printed(yard, instances, files, folder)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from functools import cache
 
 from tests.planted import YARD_FEATURES, planted
 from tusp.formats import parse_scenario, parse_yard, read_yard
+from tusp.study.generate import Traffic, generate
 
 IN_MODEL = YARD_FEATURES | {
     "overlap",
@@ -36,6 +37,13 @@ def night(arriving, departing):
     lines += [f"depart {180 + 10 * i}min D{i}: {kind}" for i, kind in enumerate(departing)]
     yard = read_yard("kleine_binckhorst.yard")
     return yard, parse_scenario("gate 906a.a\n" + TYPES + "\n".join(lines), yard)
+
+
+@cache
+def generated(units, seed, **traffic):
+    """The night that `tusp generate` makes for Kleine Binckhorst."""
+    yard = read_yard("kleine_binckhorst.yard")
+    return yard, generate(yard, Traffic(units, **traffic), seed)
 
 
 def hard_night():

@@ -6,6 +6,7 @@ facilities. It turns the first conflict into constraints itself.
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,7 +16,7 @@ from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, SERVICES, STATES, STEPS
 from tusp.cbs.state import MAX_TIME, faces_b, heading_of, position_of, time_of
 from tusp.cbs.variants import Conflicts
 from tusp.network.graph import END_B
-from tusp.network.jit import helper, inline, kernel
+from tusp.network.jit import helper, inline
 
 ABSENT = -1
 
@@ -47,7 +48,7 @@ def build_sweep(trains: int) -> Sweep:
     )
 
 
-@kernel
+@numba.njit(_nrt=False, nogil=True, error_model="numpy")  # a cache would miss edits in tusp/cbs
 def find_conflicts(
     instance: Instance, sweep: Sweep, store: Store, node: Node
 ) -> tuple[int, int, int, int, int]:

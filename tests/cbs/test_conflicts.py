@@ -17,7 +17,7 @@ SIDING = "track g: 200m reverse; track p: 400m park reverse; link g | p"
 
 
 def root_of(yard, scenario, variant):
-    tree = Tree(yard, scenario, VARIANTS[variant], 2**30)
+    tree = Tree(yard, scenario, VARIANTS.get(variant, variant), 2**30)
     return tree, np.array([tree.first_path(train) for train in range(len(scenario.units))])
 
 

@@ -158,7 +158,7 @@ def test_a_negative_parking_cost_is_refused():
 @needs_shared
 @pytest.mark.parametrize(
     ("variant", "trains", "least"),
-    [(name, 4, 10) for name in VARIANTS if name != "cbsq-parkscore"]
+    [(name, 4, 10) for name in THESIS_VARIANTS if name != "cbsq-parkscore"]
     + [("cbsqd", 6, 10), ("cbsqd", 8, 9)],
 )
 def test_the_thesis_suite_passes_the_referee(variant, trains, least):

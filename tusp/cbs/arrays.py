@@ -35,7 +35,7 @@ TASKS = 5  # the bits of its first state
 FIRST_SERVICE, SERVICES_END = 6, 7  # its rows of `Instance.services`
 
 # Columns of `Instance.services`: one way to do one task of one train.
-TASK, TRACK, FACILITY, DURATION = range(4)  # the task is its bit
+TASK, TRACK, DURATION, FACILITY, PLACES = range(5)  # the task is its bit; places are the facility's
 
 
 class Instance(NamedTuple):
@@ -50,10 +50,9 @@ class Instance(NamedTuple):
     departures: NDArray[np.int64]  # [departures, 2]
     serves: NDArray[np.bool_]  # [trains, departures] whether the unit will do
     distance: NDArray[np.int32]  # [trains, headings] fewest steps to one of the train's exits
-    services: NDArray[np.int64]  # [any, 4]
-    capacity: NDArray[np.int64]  # [facilities] or empty, if no train needs any
+    services: NDArray[np.int64]  # [any, 5]
     task_bits: int  # all the bits of a state that are for tasks
-    cells_a_step: int  # parts, edges and facilities
+    cells_a_step: int  # parts, edges and, if any train needs one, facilities
     most_successors: int  # of a state
     first_second: int
     horizon: int  # one more than the last step
@@ -73,7 +72,7 @@ def build_instance(table: Table, variant: Variant) -> Instance:
     trains = np.array(described, np.int64).reshape(-1, SERVICES_END + 1)
     task_bits = int(np.bitwise_or.reduce(trains[:, TASKS]))
     task_bits |= SERVICED_HERE if task_bits else 0
-    capacity = [each.capacity for each in table.yard.facilities if task_bits]
+    facilities = len(table.yard.facilities) if task_bits else 0
     goings = [(scenario.round_down(d.time), table.heading(*d.gate)) for d in scenario.departures]
     departures = np.array(goings, np.int64).reshape(-1, 2)
     seconds = [*trains[:, TIME].tolist(), *departures[:, TIME].tolist()] or [scenario.start]
@@ -98,10 +97,9 @@ def build_instance(table: Table, variant: Variant) -> Instance:
         departures=departures,
         serves=serves,
         distance=np.zeros_like(distance) if variant.as_printed else distance,
-        services=np.array(services, np.int64).reshape(-1, DURATION + 1),
-        capacity=np.array([min(each, len(trains)) for each in capacity], np.int64),
+        services=np.array(services, np.int64).reshape(-1, PLACES + 1),
         task_bits=task_bits,
-        cells_a_step=len(room) + len(graph.edge_target) + len(capacity),
+        cells_a_step=len(room) + len(graph.edge_target) + facilities,
         most_successors=max(map(len, table.ahead), default=0)
         + most_services
         + len(("turn", "park")),
@@ -140,8 +138,9 @@ def _services(table: Table) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]
         allows, first = table.allows([unit.type]), len(services)
         tasks = {task_bit(number): task for number, task in enumerate(needed_tasks(unit))}
         services += [
-            (bit, part, number, min(scenario.round_up(task.seconds) // scenario.step, NO_WAY))
+            (bit, part, steps, number, min(facility.capacity, len(scenario.units)))
             for bit, task in tasks.items()
+            for steps in [min(scenario.round_up(task.seconds) // scenario.step, NO_WAY)]
             for number, facility in enumerate(table.yard.facilities)
             if task.name in facility.tasks
             for part in map(table.number.__getitem__, facility.tracks)

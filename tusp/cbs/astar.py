@@ -325,7 +325,7 @@ def _serve(search: Search, count: int, current: int) -> int:
             and state & task
             and start + steps <= search.deadline
         ):
-            price = _price_of_service(search, state, services[row, arrays.FACILITY], steps)
+            price = _price_of_service(search, state, row)
             if price < FORBIDDEN:
                 after = (state ^ task) + pack(steps, 0, 0)
                 after |= 0 if instance.room[part] else SERVICED_HERE
@@ -335,7 +335,8 @@ def _serve(search: Search, count: int, current: int) -> int:
 
 
 @inline
-def _price_of_service(search: Search, state: int, facility: int, steps: int) -> int:
+def _price_of_service(search: Search, state: int, row: int) -> int:
+    _, _, steps, facility, places = search.instance.services[row]
     instance, work, low = search.instance, search.work, _position(search, state)
     part, price = instance.part_of[heading_of(state)], 0
     for time in range(time_of(state), time_of(state) + steps):
@@ -343,9 +344,7 @@ def _price_of_service(search: Search, state: int, facility: int, steps: int) -> 
         barred = in_the_way(work.cells, search.store, track, low, low + search.length)
         if work.cells[place] != FREE or barred != FREE or _misses_landmark(search, time, part):
             return FORBIDDEN
-        if instance.conflict_price and (
-            work.crowd[track] or work.crowd[place] >= instance.capacity[facility]
-        ):
+        if instance.conflict_price and (work.crowd[track] or work.crowd[place] >= places):
             price = instance.conflict_price
     return price
 

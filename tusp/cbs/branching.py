@@ -50,7 +50,7 @@ class Branching:
         kind, step, cells = notes[0].kind, notes[0].step, self._cells
         if kind == conflicts.SAME_DEPARTURE:
             departure = store.item(node.item(notes[0].train) + DEPARTURE)
-            gate = Landmark(self._instance.departures.item(departure, arrays.TIME), notes[0].part)
+            gate = Landmark(step, notes[0].part)
             return [_bar(note, cells.departure(departure), gate) for note in notes]
         if kind == conflicts.SWAP:
             edges = [cells.edge(step, *_hop(store, note)) for note in notes]
@@ -84,9 +84,9 @@ class Branching:
     def _free_a_place(self, store: Store, notes: Sequence[Note]) -> list[Constraint]:
         """Of any trains that are one more than its places, one is not at the facility then."""
         services, step = self._instance.services, notes[0].step
-        facility = services.item(store.item(notes[0].cursor), arrays.FACILITY)
+        facility, places = services[store.item(notes[0].cursor), arrays.FACILITY :].tolist()
         latest_first = sorted(notes, key=lambda note: -store.item(note.cursor + 1))
-        notes = latest_first[: self._instance.capacity.item(facility) + 1]
+        notes = latest_first[: places + 1]
         end = min(
             store.item(note.cursor + 1) + services.item(store.item(note.cursor), arrays.DURATION)
             for note in notes

@@ -1,8 +1,8 @@
 """One pass over a node's paths: it counts the conflicts, and notes the first of them.
 
 The pass visits only the steps at which some train comes, goes, or starts or ends a wait. Each fact
-about the trains lies in an array of its own, so one train is compared with all the others by loops
-without branches, which the compiler turns into vector instructions.
+about the trains lies in a row of its own, so vector instructions compare one train with 32 others
+at once (see lanes.py).
 """
 
 from typing import NamedTuple
@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tusp.cbs import arrays
-from tusp.cbs.arrays import HEADING, JOINS_BY, Instance
+from tusp.cbs.arrays import Instance
 from tusp.cbs.constraints import WHOLE_TRACK
+from tusp.cbs.lanes import LANES, Facts, above, below, count, equal, lowest, sum_of
 from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, END, SERVICES, STATES, STEPS, Node, Store
 from tusp.cbs.state import faces_b, heading_of, position_of, time_of
 from tusp.cbs.variants import Conflicts
@@ -25,6 +26,7 @@ TRAIN_BITS = 32  # an entry of `Sweep.agenda` is a step, and in these bits a tra
 
 # Kinds of conflict.
 SAME_PART, SWAP, BLOCKED_EXIT, OVERFULL, OVERLAP, SAME_DEPARTURE, FACILITY_FULL = range(7)
+_KIND_BY_SHARING = (SAME_PART, BLOCKED_EXIT, OVERLAP)  # for each of `Conflicts`
 
 # Rows of `Sweep.trains`.
 PART = 0  # or ABSENT
@@ -33,8 +35,10 @@ RANK = 2  # of two trains on a track, the one with the lower rank is nearer the 
 DEPARTS = 3  # its heading if it departs at this step, or else ABSENT
 SINCE = 4  # the step of its last event
 LOW, HIGH = 5, 6  # the interval of its part that it covers until the next step
-LENGTH = 7
-CURSOR = 8  # the offset of its next state in the store
+LENGTH, JOINS_BY = 7, 8  # as in the `Instance`
+BECOMES = 9  # its departure
+CURSOR = 10  # the offset of its next state in the store
+DUE = 11  # not by train: a list of those with an event at this step
 
 # Entries of `Sweep.totals`.
 FOUND, NOTED, BUSIEST = range(3)
@@ -54,15 +58,20 @@ class Note(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    trains: NDArray[np.int64]  # [9, trains]
+    """All that the pass reads and writes. A call costs time for each array, so they are few."""
+
+    trains: Facts
     agenda: NDArray[np.int64]  # [trains] each train's next event, the soonest last
-    due: NDArray[np.int64]  # [trains] those with an event at this step
     notes: NDArray[np.int64]  # [any, 8] each a `Note`
     totals: NDArray[np.int64]  # [3]
+    part_of: NDArray[np.int32]  # from here on, as in the `Instance`
+    room: NDArray[np.int64]
+    services: NDArray[np.int64]
+    conflicts: int
+    match_first: bool
 
 
 class _Pass(NamedTuple):
-    instance: Instance
     sweep: Sweep
     store: Store
     node: Node
@@ -70,45 +79,51 @@ class _Pass(NamedTuple):
 
 
 def build_sweep(instance: Instance, most_noted: int = 1) -> Sweep:
-    count = len(instance.trains)
-    trains = np.zeros((CURSOR + 1, count), np.int64)
-    trains[LENGTH] = instance.trains[:, arrays.LENGTH]
+    size = len(instance.trains)
+    trains = np.full((DUE + 1, -(-size // LANES) * LANES), ABSENT, np.int32)
+    trains[LENGTH, :size] = instance.trains[:, arrays.LENGTH]
+    trains[JOINS_BY, :size] = instance.trains[:, arrays.JOINS_BY]
     return Sweep(
         trains=trains,
-        agenda=np.zeros(count, np.int64),
-        due=np.zeros(count, np.int64),
-        notes=np.zeros((most_noted * count, len(Note._fields)), np.int64),
+        agenda=np.zeros(size, np.int64),
+        notes=np.zeros((most_noted * size, len(Note._fields)), np.int64),
         totals=np.zeros(BUSIEST + 1, np.int64),
+        part_of=instance.part_of,
+        room=instance.room,
+        services=instance.services,
+        conflicts=instance.conflicts,
+        match_first=instance.match_first,
     )
 
 
 @kernel
 def find_conflicts(
-    instance: Instance, sweep: Sweep, store: Store, node: Node, wanted: int
+    sweep: Sweep, store: Store, node: Node, wanted: int
 ) -> tuple[int, int, int, int, int]:
     """Return the fields of the node's `Score`, and note its first `wanted` conflicts in `sweep`."""
     cost = steps = depth = 0
-    for path in node:
+    for train, path in enumerate(node):
         cost += store[path + COST]
         steps += store[path + STEPS]
         depth += store[path + CONSTRAINTS]
+        sweep.trains[BECOMES, train] = store[path + DEPARTURE]
     sweep.totals[FOUND] = sweep.totals[NOTED] = sweep.totals[BUSIEST] = 0
-    run = by_reference(_Pass(instance, sweep, store, node, wanted))
-    if instance.match_first:
+    run = by_reference(_Pass(sweep, store, node, wanted))
+    if sweep.match_first:
         _find_match_conflicts(run)
     _replay(run)
-    if not instance.match_first:
+    if not sweep.match_first:
         _find_match_conflicts(run)
-    if len(instance.services):
+    if len(sweep.services):
         _find_facility_conflicts(run)
     return cost, steps, depth, sweep.totals[FOUND], sweep.totals[BUSIEST]
 
 
 @inline
 def _replay(run: _Pass) -> None:
-    trains, agenda, due = run.sweep.trains, run.sweep.agenda, run.sweep.due
+    trains, agenda, due = run.sweep.trains, run.sweep.agenda, run.sweep.trains[DUE]
     waiting = turn = 0
-    for train in range(len(run.node)):
+    for train in range(len(run.node) - 1, -1, -1):  # the last to come are mostly numbered last
         trains[CURSOR, train], trains[PART, train] = run.node[train] + STATES, ABSENT
         waiting = _schedule(run, waiting, train)
     while waiting:
@@ -146,19 +161,19 @@ def _schedule(run: _Pass, waiting: int, train: int) -> int:
 @inline
 def _advance(run: _Pass, train: int, turn: int) -> None:
     """Put a train in its next state. If that is on another part, it joins the queue there."""
-    instance, trains, cursor = run.instance, run.sweep.trains, run.sweep.trains[CURSOR, train]
+    sweep, trains, cursor = run.sweep, run.sweep.trains, run.sweep.trains[CURSOR, train]
     state, departs = run.store[cursor], cursor + 1 == run.store[run.node[train] + SERVICES]
     heading = heading_of(state)
-    part = instance.part_of[heading]
+    part = sweep.part_of[heading]
     if part != trains[PART, train]:
         by_b = not faces_b(heading)
         if trains[PART, train] == ABSENT:
-            by_b = instance.trains[train, JOINS_BY] == END_B
+            by_b = trains[JOINS_BY, train] == END_B
         trains[RANK, train] = turn if by_b else -turn
     after = state if departs else run.store[cursor + 1]
-    next_part = ABSENT if departs else instance.part_of[heading_of(after)]
+    next_part = ABSENT if departs else sweep.part_of[heading_of(after)]
     low, high = 0, WHOLE_TRACK
-    if instance.conflicts == Conflicts.LOCATION.value and instance.room[part]:
+    if sweep.conflicts == Conflicts.LOCATION.value and sweep.room[part]:
         low, high = _claim(state, after, next_part == part, trains[LENGTH, train])
     trains[PART, train], trains[NEXT_PART, train] = part, next_part
     trains[LOW, train], trains[HIGH, train] = low, high
@@ -179,107 +194,108 @@ def _claim(state: int, after: int, stays: bool, length: int) -> tuple[int, int]:
 def _check_track(run: _Pass, train: int, time: int) -> None:
     """Compare a train with the others on its part, and on the part that it goes to."""
     trains, totals = run.sweep.trains, run.sweep.totals
-    part, heading = trains[PART, train], heading_of(run.store[trains[CURSOR, train] - 1])
-    room = run.instance.room[part]
-    is_queue = room > 0 and run.instance.conflicts == Conflicts.QUEUE.value
-    present = used = clashes = 0
-    if is_queue:
-        for other in range(len(run.node)):
-            here = trains[PART, other] == part
-            present += here
-            used += trains[LENGTH, other] * here
-            clashes += _blocks(trains, other, train, heading) | _swaps(trains, other, train)
-    else:
-        for other in range(len(run.node)):
-            present += trains[PART, other] == part
-            clashes += _overlaps(trains, other, train) | _swaps(trains, other, train)
+    part = trains[PART, train]
+    room = run.sweep.room[part]
+    is_queue = room > 0 and run.sweep.conflicts == Conflicts.QUEUE.value
+    present, used = 0, trains[LENGTH, train] if is_queue else 0
+    for first in range(0, len(run.node), LANES):
+        here = equal(trains, PART, first, part)
+        others = here & ~_only(train, first)
+        swaps, in_the_way = _swaps(trains, first, train), 0
+        present += count(here)
+        if is_queue:
+            used += sum_of(trains, LENGTH, first, others) if others else 0
+            in_the_way = others & _blockers(run, first, train)
+        elif others:
+            in_the_way = others & _overlaps(trains, first, train)
+        if totals[FOUND] >= run.wanted:
+            totals[FOUND] += count(swaps | in_the_way)
+        elif swaps | in_the_way:
+            _note_pairs(run, train, time, first, swaps, in_the_way)
     totals[BUSIEST] = max(totals[BUSIEST], present)
-    if totals[FOUND] >= run.wanted:
-        totals[FOUND] += clashes + (used > room)
-    elif clashes or used > room:
-        _note_track(run, train, time, heading, is_queue, used > room)
-
-
-@inline
-def _blocks(trains: NDArray[np.int64], other: int, leaving: int, heading: int) -> bool:
-    """Algorithm 5: whether `other` stands between a train and the end that it leaves by."""
-    part = trains[PART, leaving]
-    together = (trains[PART, other] == part) & (other != leaving)
-    nearer_b = trains[RANK, other] > trains[RANK, leaving]
-    goes_first = trains[DEPARTS, other] == heading  # it departs that way, within this step
-    leaves = trains[NEXT_PART, leaving] != part
-    return bool(leaves & together & (nearer_b == faces_b(heading)) & ~goes_first)
-
-
-@inline
-def _overlaps(trains: NDArray[np.int64], other: int, one: int) -> bool:
-    """Whether two trains cover the same stretch of a part. Each pair is counted once."""
-    is_new = (other > one) | (trains[SINCE, other] != trains[SINCE, one])
-    meet = (trains[LOW, one] < trains[HIGH, other]) & (trains[LOW, other] < trains[HIGH, one])
-    return bool((trains[PART, other] == trains[PART, one]) & is_new & meet)
-
-
-@inline
-def _swaps(trains: NDArray[np.int64], other: int, one: int) -> bool:
-    part, next_part = trains[PART, one], trains[NEXT_PART, one]
-    moves = (next_part != part) & (next_part != ABSENT)
-    meets = (trains[PART, other] == next_part) & (trains[NEXT_PART, other] == part)
-    return bool(moves & (other > one) & meets)
-
-
-@helper
-def _note_track(
-    run: _Pass, train: int, time: int, heading: int, is_queue: bool, is_overfull: bool
-) -> None:
-    """Go over the others again, one by one, to see who is in conflict with the train."""
-    trains, part = run.sweep.trains, run.sweep.trains[PART, train]
-    has_intervals = run.instance.conflicts == Conflicts.LOCATION.value and run.instance.room[part]
-    for other in range(len(run.node)):
-        if _swaps(trains, other, train):
-            kind = SWAP
-        elif is_queue and _blocks(trains, other, train, heading):
-            kind = BLOCKED_EXIT
-        elif not is_queue and _overlaps(trains, other, train):
-            kind = OVERLAP if has_intervals else SAME_PART
-        else:
-            continue
-        if _count_conflict(run):
-            _note(run, kind, time, part, train, trains[CURSOR, train])
-            _note(run, kind, time, trains[PART, other], other, trains[CURSOR, other])
-    if is_overfull and _count_conflict(run):  # Algorithm 6
+    if used > room and _count_conflict(run):  # Algorithm 6
         for other in range(len(run.node)):
             if trains[PART, other] == part:
                 _note(run, OVERFULL, time, part, other, trains[CURSOR, other])
 
 
+@inline
+def _only(train: int, first: int) -> int:
+    """Return the mask of one train."""
+    return 1 << train - first if first <= train < first + LANES else 0
+
+
+@inline
+def _after(train: int, first: int) -> int:
+    """Return the mask of the trains with higher numbers, so that each pair is counted once."""
+    return -1 << min(max(train + 1 - first, 0), LANES)
+
+
+@inline
+def _blockers(run: _Pass, first: int, train: int) -> int:
+    """Algorithm 5: of those on its track, who stands between a train and the end it leaves by."""
+    trains = run.sweep.trains
+    if trains[NEXT_PART, train] == trains[PART, train]:
+        return 0
+    heading = heading_of(run.store[trains[CURSOR, train] - 1])
+    nearer_b = above(trains, RANK, first, trains[RANK, train])
+    go_first = equal(trains, DEPARTS, first, heading)  # they depart that way, within this step
+    return (nearer_b if faces_b(heading) else ~nearer_b) & ~go_first
+
+
+@inline
+def _overlaps(trains: Facts, first: int, train: int) -> int:
+    """Return who, of those on its part, covers a stretch that a train does."""
+    is_new = _after(train, first) | below(trains, SINCE, first, trains[SINCE, train])
+    start_before = below(trains, LOW, first, trains[HIGH, train])
+    return is_new & start_before & above(trains, HIGH, first, trains[LOW, train])
+
+
+@inline
+def _swaps(trains: Facts, first: int, train: int) -> int:
+    part, next_part = trains[PART, train], trains[NEXT_PART, train]
+    if next_part < 0 or next_part == part:  # it departs or stays
+        return 0
+    oncoming = equal(trains, PART, first, next_part) & equal(trains, NEXT_PART, first, part)
+    return oncoming & _after(train, first)
+
+
+@helper
+def _note_pairs(run: _Pass, train: int, time: int, first: int, swaps: int, in_the_way: int) -> None:
+    trains, part = run.sweep.trains, run.sweep.trains[PART, train]
+    sharing = run.sweep.conflicts if run.sweep.room[part] else Conflicts.SIMPLE.value
+    for lane in range(LANES):
+        if (swaps | in_the_way) >> lane & 1 and _count_conflict(run):
+            kind = SWAP if swaps >> lane & 1 else _KIND_BY_SHARING[sharing]
+            for each in (train, first + lane):
+                _note(run, kind, time, trains[PART, each], each, trains[CURSOR, each])
+
+
 @helper
 def _find_match_conflicts(run: _Pass) -> None:
-    taken = run.sweep.due
+    trains, totals = run.sweep.trains, run.sweep.totals
     for train in range(len(run.node)):
-        taken[train] = run.store[run.node[train] + DEPARTURE]
-    for one in range(len(run.node)):
-        if run.sweep.totals[FOUND] >= run.wanted:
-            rivals = 0
-            for other in range(len(run.node)):
-                rivals += (taken[other] == taken[one]) & (other > one)
-            run.sweep.totals[FOUND] += rivals
-            continue
-        for other in range(one + 1, len(run.node)):
-            if taken[other] == taken[one] and _count_conflict(run):
-                part = run.instance.part_of[run.instance.departures[taken[one], HEADING]]
-                _note(run, SAME_DEPARTURE, 0, part, one, 0)
-                _note(run, SAME_DEPARTURE, 0, part, other, 0)
+        for first in range(0, len(run.node), LANES):
+            rivals = equal(trains, BECOMES, first, trains[BECOMES, train]) & _after(train, first)
+            while rivals and totals[FOUND] < run.wanted:
+                totals[FOUND] += 1
+                last = run.store[run.store[run.node[train] + SERVICES] - 1]
+                gate = run.sweep.part_of[heading_of(last)]
+                for each in (train, first + lowest(rivals)):
+                    _note(run, SAME_DEPARTURE, time_of(last), gate, each, 0)
+                rivals &= rivals - 1
+            totals[FOUND] += count(rivals)
 
 
 @helper
 def _find_facility_conflicts(run: _Pass) -> None:
     """Section 7.1.1: as each service starts, its facility must have a place for it."""
-    store, services = run.store, run.instance.services
+    store, services = run.store, run.sweep.services
     for path in run.node:
         for service in range(store[path + SERVICES], store[path + END], 2):
             facility, time = services[store[service], arrays.FACILITY], store[service + 1]
             users = _count_users(run, facility, time, False)
-            if users > run.instance.capacity[facility] and _count_conflict(run):
+            if users > services[store[service], arrays.PLACES] and _count_conflict(run):
                 _count_users(run, facility, time, True)
 
 
@@ -288,7 +304,7 @@ def _count_users(run: _Pass, facility: int, time: int, to_note: bool) -> int:
     store, users = run.store, 0
     for train in range(len(run.node)):
         for service in range(store[run.node[train] + SERVICES], store[run.node[train] + END], 2):
-            row, start = run.instance.services[store[service]], store[service + 1]
+            row, start = run.sweep.services[store[service]], store[service + 1]
             if row[arrays.FACILITY] == facility and start <= time < start + row[arrays.DURATION]:
                 users += 1
                 if to_note:
@@ -306,7 +322,7 @@ def _count_conflict(run: _Pass) -> bool:
 @helper
 def _note(run: _Pass, kind: int, time: int, part: int, train: int, cursor: int) -> None:
     totals, trains = run.sweep.totals, run.sweep.trains
-    low, high = trains[LOW, train], trains[HIGH, train]
+    low, high = np.int64(trains[LOW, train]), np.int64(trains[HIGH, train])
     for column, value in enumerate((totals[FOUND], kind, time, part, train, cursor, low, high)):
         run.sweep.notes[totals[NOTED], column] = value
     totals[NOTED] += 1

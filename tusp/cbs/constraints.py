@@ -63,7 +63,7 @@ def build_cells(instance: Instance, table: Table) -> Cells:
         period = steps(scenario.round_down(closure.start), scenario.round_up(closure.end))
         timed[period, table.number[closure.track]] = CLOSED
     last_second = instance.first_second + instance.horizon * scenario.step
-    for index, facility in enumerate(table.yard.facilities[: len(instance.capacity)]):
+    for index, facility in enumerate(table.yard.facilities if instance.task_bits else ()):
         column = timed[:, number.facility(0, index)]
         column[:] = CLOSED
         for start, end in facility.open_periods(last_second):

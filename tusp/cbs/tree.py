@@ -114,7 +114,7 @@ class Tree:
 
     def score(self, node: Node, wanted: int = 0) -> Score:
         started = perf_counter()
-        score = Score(*find_conflicts(self.instance, self.sweep, self.store, node, wanted))
+        score = Score(*find_conflicts(self.sweep, self.store, node, wanted))
         self.constraint_seconds += perf_counter() - started
         return score
 
