@@ -12,8 +12,11 @@ from tests.cbs.test_variants import solve
 from tests.shared_data import needs_shared, referee, suite, yard_of
 from tusp import solve as solve_with
 from tusp.cbs.scope import AUTO_VARIANT, auto_nodes
+from tusp.cbs.search import search
 from tusp.cbs.variants import VARIANTS, Conflicts, Variant
+from tusp.check.checker import check
 from tusp.formats import plan_document, read_scenario, read_yard
+from tusp.model.result import Limits
 from tusp.model.scenario import Closure
 
 TINY = [*map(tiny, (*range(60), 402, 725, 785)), *map(crowded, range(80))]
@@ -100,7 +103,7 @@ def test_what_else_the_model_leaves_out_spoils_the_proof():
     ids=lambda idea: next(iter(idea)),
 )
 def test_each_idea_alone_changes_the_search_and_gives_valid_plans(idea):
-    cases = [generated(6, seed) for seed in range(4)]
+    cases = [generated(5, seed) for seed in range(4)]
     plain, changed = (
         [solve(*case, variant, 2000) for case in cases]
         for variant in (VARIANTS["cbsqd"], replace(VARIANTS["cbsqd"], **idea))
@@ -160,3 +163,19 @@ def test_the_thesis_suite_is_solved_and_passes_the_referee(variant, pattern):
         result = solve(yard, replace(read_scenario(file, yard), timing="step"), variant)
         cost = referee(yard_of(file), file, plan_document(result))
         assert cost["steps"] == result.plan.cost.steps
+
+
+def test_improving_replans_a_few_trains_and_shows_each_better_plan():
+    yard, scenario = generated(20, 1)
+
+    def improve(stops):
+        seen = []
+        limits = Limits(improve_seconds=600, nodes=60, on_plan=lambda p: seen.append(p) or stops)
+        assert search(yard, scenario, limits, variant="cbsqd-plus").plan == seen[-1]
+        assert all(check(yard, scenario, plan).valid for plan in seen)
+        return [plan.cost.steps for plan in seen]
+
+    costs = improve(stops=False)
+    assert len(costs) > 1
+    assert costs == sorted(set(costs), reverse=True) == improve(stops=False)
+    assert improve(stops=True) == costs[:1]

@@ -1,5 +1,6 @@
 """The high-level search (Algorithm 1), shared by every variant."""
 
+import random
 from collections import Counter
 from functools import cache
 from math import inf
@@ -26,6 +27,7 @@ from tusp.network.jit import is_cached
 
 REPORT_SECONDS = 0.1
 NODES_A_MEMORY_CHECK = 256
+MOST_REPLANNED = 5  # trains at a time, to improve a plan
 
 
 def search(
@@ -36,7 +38,7 @@ def search(
     *,
     variant: str | Variant = "cbsqd",
 ) -> Result:
-    """Plan a scenario in the thesis's model. No choice is random, so the seed plays no part."""
+    """Plan a scenario in the thesis's model. The seed plays no part until the first plan."""
     if isinstance(variant, str):
         if variant not in VARIANTS:
             raise UnsupportedError(f"no variant is called {variant}; try {', '.join(VARIANTS)}")
@@ -105,6 +107,8 @@ class _Run:
                 self.keep(node, self.current)
                 if not self.limits.improve_seconds:
                     return
+                if self.variant.avoids_others:
+                    self.replan_a_few(node, self.current)
                 continue
             self.expanded += 1
             for child in self.expansion.children(node, self.current, conflicts):
@@ -127,20 +131,35 @@ class _Run:
         if not self.variant.minds_others:
             return root
         # Short trains first make the cheaper plans, and long trains first fill tracks better.
-        roots = [self.one_by_one(longest_first=False)]
+        times, lengths = self.tree.instance.trains[:, [TIME, LENGTH]].T
+        roots = [self.one_by_one(root, np.lexsort((times, lengths)).tolist())]
         if self.tree.score(roots[0]).conflicts:
-            roots.append(self.one_by_one(longest_first=True))
+            roots.append(self.one_by_one(root, np.lexsort((times, -lengths)).tolist()))
         return min(roots, key=lambda node: self.variant.order(self.tree.score(node)))
 
-    def one_by_one(self, *, longest_first: bool) -> Node:
-        """Return a root in which each train minds those that were planned before it."""
-        trains = self.tree.instance.trains
-        lengths = -trains[:, LENGTH] if longest_first else trains[:, LENGTH]
-        root = np.full(len(trains), NO_PATH, np.int64)
-        for train in np.lexsort((trains[:, TIME], lengths)).tolist():
+    def one_by_one(self, node: Node, trains: list[int]) -> Node:
+        """Plan some trains afresh. Each minds the rest of the node, and those planned before it."""
+        node = node.copy()
+        node[trains] = NO_PATH
+        for train in trains:
             self.check_limits()
-            root[train] = self.tree.first_path(train, root)
-        return root
+            node[train] = self.tree.first_path(train, node)
+        return node
+
+    def replan_a_few(self, node: Node, score: Score) -> None:
+        """Improve a plan by planning a few of its trains again (large neighbourhood search)."""
+        source = random.Random(self.limits.seed)
+        while score.steps > self.lower_bound:
+            size = min(source.randint(2, MOST_REPLANNED), len(node))
+            changed = self.one_by_one(node, source.sample(range(len(node)), size))
+            self.nodes += 1
+            self.nodes_per_depth[0] += 1
+            found = self.tree.score(changed)
+            if not found.conflicts and found.steps <= score.steps:
+                node, score = changed, found
+                if self.could_improve(score):
+                    self.keep(node, score)
+        raise _StopError("no plan is cheaper")
 
     def why_empty(self) -> str:
         """Say what it means that no node is left."""
@@ -169,6 +188,9 @@ class _Run:
             self.first_plan_seconds = perf_counter() - self.started
             self.deadline = perf_counter() + self.limits.improve_seconds
         self.best = node, score
+        on_plan = self.limits.on_plan
+        if on_plan and on_plan(build_plan(self.yard, self.scenario, self.tree, node)):
+            raise _StopError("the plan was good enough")
 
     def check_limits(self) -> None:
         now = perf_counter()
