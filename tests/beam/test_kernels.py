@@ -13,7 +13,7 @@ from tusp.beam.kernels.heap import pop, push
 from tusp.beam.kernels.problem import NEVER, NO_WAY
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
 from tusp.beam.kernels.routes import NODE_SHIFT, STANDING, describe_train, find_routes
-from tusp.beam.kernels.state import state_at
+from tusp.beam.kernels.state import ANYWHERE, state_at
 from tusp.beam.matching import first_matching
 from tusp.beam.trial import Path
 from tusp.model.yard import ENDS, Port, other_end
@@ -111,7 +111,7 @@ def test_routes_reach_the_tracks_that_a_plain_search_does():
         replay(problem, replayer, Path(replayer.matching.slot_of).steps, False)
         replayer.deadlines[:] = NEVER, NEVER, NEVER
         trip = replayer.router.trip
-        trip["start_by"] = trip["finish_by"] = NEVER
+        trip["start_by"], trip["finish_by"], trip["corridor"] = NEVER, NEVER, ANYWHERE
         label_routes(problem, replayer, names.index(stand.track))
 
         found = {}

@@ -16,18 +16,20 @@ ENTRIES_PER_STEP = 8
 NUMBERS_PER_STEP = 128
 
 
-def plan_of(compiled: Compiled, steps: Records, slot_of: Records) -> Plan:
-    actions = _Reader(compiled, journal_of(compiled, steps, slot_of)).actions()
+def plan_of(compiled: Compiled, steps: Records, slot_of: Records, is_whole: bool = True) -> Plan:
+    actions = _Reader(compiled, journal_of(compiled, steps, slot_of, is_whole)).actions()
     ordered = tuple(sorted(actions, key=lambda action: action.start))
     return Plan(compiled.table.scenario.timing, ordered)
 
 
-def journal_of(compiled: Compiled, steps: Records, slot_of: Records) -> Journal:
+def journal_of(
+    compiled: Compiled, steps: Records, slot_of: Records, is_whole: bool = True
+) -> Journal:
     sizes = ENTRIES_PER_STEP * (len(steps) + 1), NUMBERS_PER_STEP * (len(steps) + 1)
     while True:
         journal = new_journal(*sizes)
         replayer = new_replayer(compiled.problem, slot_of, journal)
-        if not replay(compiled.problem, replayer, steps.copy(), True):
+        if not replay(compiled.problem, replayer, steps.copy(), is_whole):
             raise RuntimeError("the beam search could not replay its own plan")
         entries, numbers = int(journal.counts["entries"]), int(journal.counts["numbers"])
         if entries <= sizes[0] and numbers <= sizes[1]:

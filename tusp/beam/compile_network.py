@@ -111,6 +111,9 @@ def _headings(
     headings["part"] = graph.part_of
     headings["track"] = [each.track for each in rails.inwards]
     headings["seconds"] = table.seconds[graph.part_of]
+    is_track, first = headings["track"] != NONE, graph.first_back_edge
+    has_one_way_in = np.flatnonzero((np.diff(first) == 1) & ~is_track)
+    headings["is_plain"][has_one_way_in] = ~is_track[graph.back_edge_source[first[has_one_way_in]]]
     headings["lead"] = table.holds.lead[graph.part_of]
     headings["shuts_out"] = shuts_out[graph.part_of]
     headings["traffic"] = busy[graph.part_of] / TRAFFIC_SCALE

@@ -1,9 +1,11 @@
 """Driving the repair kernel: drafts from the beam's paths, and paths from its drafts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from random import Random
 
 import numpy as np
 
+from tusp.beam.kernels.changes import Familiar, action_key
 from tusp.beam.kernels.draft import ACCEPTED, BEST, DRAFTS, EFFECT, SUMMARY, TRIED, Drafts, Room
 from tusp.beam.kernels.journal import new_journal
 from tusp.beam.kernels.journey import BLOCK, SEEN, STAY, Journeys, Search
@@ -22,11 +24,23 @@ NUMBERS_PER_STEP = 160
 MOST_STAYS = 1 << 14
 SEEN_STAYS = 1 << 15
 SLICE_ROUTINGS = 10_000
+SALT_BITS = 52
+
+OldAction = tuple[int, Sequence[int], int]  # the arguments of `action_key`, with units by number
 
 
 class LocalSearch:
-    def __init__(self, problem: BeamProblem, path: Path | None, settings: Repair) -> None:
-        """Start from a path, or else from a draft that leaves every unit out."""
+    def __init__(
+        self,
+        problem: BeamProblem,
+        path: Path | None,
+        settings: Repair,
+        familiar: Iterable[OldAction] = (),
+    ) -> None:
+        """Start from a path, or else from a draft that leaves every unit out.
+
+        With `familiar` actions, each other one costs `settings.change`.
+        """
         self.problem = problem
         units, events = len(problem.units), len(problem.events) - 2
         if path is None:
@@ -69,7 +83,9 @@ class LocalSearch:
             drafts,
             room,
             journeys,
+            _familiar(units, familiar),
             np.full(units, settings.absence),
+            np.zeros(most, np.int64),
             np.zeros(2 * units + 1, np.int64),
         )
 
@@ -104,6 +120,13 @@ class LocalSearch:
             complete=bool(summary["left_out"] == 0),
             price=Price.of(summary),
         )
+
+
+def _familiar(units: int, actions: Iterable[OldAction]) -> Familiar:
+    rng = Random(0)
+    salts = [rng.getrandbits(SALT_BITS) for _ in range(units)]
+    keys = [action_key(kind, sum(salts[u] for u in train), place) for kind, train, place in actions]
+    return Familiar(np.array(sorted(keys), np.int64), np.array(salts, np.int64))
 
 
 def _arrivals_apart(problem: BeamProblem, steps: Records) -> Records:

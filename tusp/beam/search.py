@@ -150,8 +150,9 @@ class _Run:
         if self.compiled is not None and best is not None:
             plan = plan_of(self.compiled, best.steps, best.slot_of)
             return Result("solved", "beam", timing, plan, "", stats, interrupted)
+        partial = None
         if self.compiled is not None and self.finder is not None:
-            self.reason = describe_obstacle(
-                self.compiled, self.finder.furthest, self.finder.is_stuck
-            )
-        return Result("unknown", "beam", timing, None, self.reason, stats, interrupted)
+            furthest = self.finder.furthest
+            partial = plan_of(self.compiled, furthest.steps, furthest.slot_of, is_whole=False)
+            self.reason = describe_obstacle(self.compiled, furthest, self.finder.is_stuck)
+        return Result("unknown", "beam", timing, None, self.reason, stats, interrupted, partial)

@@ -117,6 +117,14 @@ class Repair(NamedTuple):
     long_stand: float = 1.5  # for hours spent on a track without parking
     held_second: float = 0.05
     late_second: float = 0.2
+    change: float = 0.0  # for an action that the plan to be replaced does not have
+    risk: float = 0.0  # for the chance that a late arrival or a slow service delays a departure
+    arrival_delay: float = 180.0  # the mean that this assumes, in seconds
+    service_spread: float = 0.2  # and the overrun of a service, as a share of its time
+    tight_trip: float = 1.0  # with a risk, for a trip that has no time to spare
+    slack_seconds: float = 600.0  # the spare time with which about a third of that is left
+    facility_occupant: float = 2.0  # for filling all the room at a facility that others need
+    reorder_chance: float = 0.05  # that a round only sorts the steps by their times
     absence: float = 10.0  # for a unit that is left out
     absence_growth: float = 0.05  # more, with each round in which it stays out
     temperature: float = 0.2  # by how much, on average, a worse draft is still accepted

@@ -31,7 +31,7 @@ def part_numbers(yard: Yard) -> dict[str, int]:
 
 
 def build_graph(yard: Yard) -> Graph:
-    """Compile a yard. No edge leads onto a bumper, or the wrong way along a one-way track."""
+    """Compile a yard. No edge touches a bumper, or leads the wrong way along a one-way track."""
     number = part_numbers(yard)
     doubled = [part for part in yard.parts if part.kind in ("crossing", "slip")]
     second_lane = {part.name: len(number) + index for index, part in enumerate(doubled)}
@@ -78,7 +78,7 @@ def rows_of(first: NDArray[np.int32], values: NDArray[np.int32]) -> list[list[in
 
 def _touching(part: Part, rails: int, end: End) -> tuple[Port, ...]:
     """Return the neighbours that one lane of a part joins at one end."""
-    side = part.side(end)
+    side = () if part.kind == "bumper" else part.side(end)
     has_all = part.kind == "slip" and (rails, end) == (0, "b")
     return side if has_all or part.kind not in ("crossing", "slip") else side[rails : rails + 1]
 

@@ -18,6 +18,7 @@ from tusp.beam.kernels.scoring import offer, rate_all
 from tusp.beam.kernels.services import serve
 from tusp.beam.kernels.standing import form_train, leave_together, serve_apart
 from tusp.beam.kernels.state import (
+    ANYWHERE,
     CUT_EVERYWHERE,
     MAY_CUT,
     MAY_HOLD,
@@ -61,7 +62,7 @@ def _new_child(work: Workspace, source: int, kind: int, unit: int) -> State:
     step, trip = work.frontier.steps[CHILD], work.router.trip
     step.kind, step.unit, step.end, step.size = kind, unit, trip.end, trip.size
     step.node, step.serve, step.cut, step.options = NONE, False, 0, trip.options
-    step.start_by = trip.start_by
+    step.start_by, step.corridor = trip.start_by, ANYWHERE
     step.parent = work.frontier.store.totals[source].trail
     return state_at(work.frontier.store, CHILD)
 
@@ -109,6 +110,7 @@ def _get_ready(
     # A free move that starts after this stretch of time can as well be chosen in a later one.
     trip.finish_by = finish_time(problem, work.cursor.layer, ahead == 1)
     trip.start_by = trip.finish_by if ahead else work.cursor.until
+    trip.corridor = ANYWHERE
     describe_train(problem, state, work.router, track, end, size)
     find_routes(problem, state, work.router, work.deadlines[ahead])
     work.cursor.states += STATES_PER_ROUTING

@@ -23,7 +23,7 @@ from tusp.beam.kernels.journal import (
 )
 from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, DEPARTURE, NEVER, BeamProblem
 from tusp.beam.kernels.replay import CURRENT, REPLAYER_ROWS, Replayer, end_plan, take_step
-from tusp.beam.kernels.routes import entered_by, track_at
+from tusp.beam.kernels.routes import corridor_of, entered_by, track_at
 from tusp.beam.kernels.state import NEXT_EVENT, State, copy, copy_state, state_at
 from tusp.beam.kernels.steps import begin, set_deadlines
 from tusp.network.jit import accessor, helper, inline
@@ -46,10 +46,13 @@ SUMMARY = record_type(
     late=np.int64,
     held=np.int64,
     cost=np.int64,
+    changes=np.int64,
+    risk=np.float64,
 )
 
 # What a step does in the last replay.
 EFFECT = record_type(
+    corridor=np.int64,  # of its trip
     event=np.int32,  # or NONE
     origin=np.int32,  # the track that its trip starts on, or NONE
     destination=np.int32,  # where its trip or its arrival ends; NONE for a departure
@@ -141,6 +144,7 @@ def _note_effect(
         return
     trip, stages, last = router.trip, schedule.stages, schedule.outline.stages - 1
     effect.origin, effect.ready, effect.start = trip.track, trip.ready, stages[0].start
+    effect.corridor = corridor_of(problem.network, router, step.node)
     effect.seconds = stages[last].start + stages[last].seconds - effect.start
     effect.latest_start = max(effect.start, min(trip.ready + trip.wait, NEVER))
     effect.facing, effect.flips = router.labels[step.node].heading & 1, trip.turns_first
@@ -173,13 +177,8 @@ def measure_room(
     problem: BeamProblem, replayer: Replayer, drafts: Drafts, room: Room, may_hold: bool
 ) -> None:
     """Go backwards through the last replay, and find how long each step could be put off."""
-    rules, count = problem.network.rules, drafts.summaries[TRIED].steps
-    for resource in range(len(room.release_by)):
-        room.release_by[resource] = NEVER
-    for track in range(len(room.change_by)):
-        room.change_by[track] = NEVER
-    for unit in range(len(room.unit_by)):
-        room.unit_by[unit] = rules.end
+    count = drafts.summaries[TRIED].steps
+    _clear_notes(room, problem.network.rules.end)
     end, layer = replayer.journal.counts.entries, NONE
     for gap in range(count, -1, -1):
         effect = room.effects[gap]
@@ -191,6 +190,32 @@ def measure_room(
             layer = state_in_gap(replayer, gap).totals.layer
             set_deadlines(problem, layer, may_hold, replayer.deadlines)
         _write_deadlines(problem, replayer.deadlines, room, room.deadlines[gap])
+
+
+@helper
+def delay_risk(problem: BeamProblem, replayer: Replayer, room: Room, prices: Record) -> float:
+    """Return about how many of the last replay's arrivals and services will delay a departure."""
+    _clear_notes(room, NEVER // 2)
+    risk = 0.0
+    for index in range(replayer.journal.counts.entries - 1, -1, -1):
+        entry = replayer.journal.entries[index]
+        slack = _slack_of(problem, replayer, room, entry, False)
+        _claim(problem, replayer.journal, room, entry, slack)
+        if entry.kind == ARRIVED:
+            risk += np.exp(-slack / prices.arrival_delay)
+        elif entry.kind == SERVICED:
+            risk += np.exp(-slack / (1 + prices.service_spread * (entry.end - entry.start))) / 2
+    return risk
+
+
+@inline
+def _clear_notes(room: Room, end: int) -> None:
+    for resource in range(len(room.release_by)):
+        room.release_by[resource] = NEVER
+    for track in range(len(room.change_by)):
+        room.change_by[track] = NEVER
+    for unit in range(len(room.unit_by)):
+        room.unit_by[unit] = end
 
 
 @inline
@@ -218,7 +243,7 @@ def _put_off(
             first -= 1
         slack = effect.latest_start - effect.start if in_trip else NEVER
         for index in range(first, end):
-            slack = min(slack, _slack_of(problem, replayer, room, entries[index]))
+            slack = min(slack, _slack_of(problem, replayer, room, entries[index], True))
         for index in range(end - 1, first - 1, -1):
             _claim(problem, replayer.journal, room, entries[index], slack)
         if in_trip:
@@ -233,16 +258,19 @@ def _at_most(slack: int, limit: int) -> int:
 
 
 @helper
-def _slack_of(problem: BeamProblem, replayer: Replayer, room: Room, entry: Record) -> int:
+def _slack_of(
+    problem: BeamProblem, replayer: Replayer, room: Room, entry: Record, is_planned: bool
+) -> int:
+    """Return how much later an entry could be. A delay, unlike a plan, heeds no closing times."""
     numbers, slack = replayer.journal.numbers, NEVER
-    if entry.kind in (ARRIVED, HELD, DEPARTED):
+    if entry.kind == DEPARTED or (is_planned and entry.kind in (ARRIVED, HELD)):
         return 0
     for at in range(entry.first, entry.first + entry.size):
         slack = _at_most(slack, room.unit_by[numbers[at]] - entry.end)
     if entry.kind == SERVICED:
         offer = problem.services.offers[entry.detail]
         slack = _at_most(slack, room.release_by[entry.place] - entry.end)
-        for period in range(offer.first_period, offer.end_period):
+        for period in range(offer.first_period, offer.end_period if is_planned else 0):
             slack = _at_most(slack, problem.services.periods[period, 1] - entry.end)
     for index in range(entry.detail if entry.kind == MOVED else 0):
         at = entry.first + entry.size + HEADING_NUMBERS * index
@@ -252,7 +280,8 @@ def _slack_of(problem: BeamProblem, replayer: Replayer, room: Room, entry: Recor
             numbers[at + 2],
         )
         slack = _at_most(slack, room.release_by[heading.part] - released)
-        slack = _at_most(slack, replayer.deadlines[heading.part].release - released)
+        if is_planned:
+            slack = _at_most(slack, replayer.deadlines[heading.part].release - released)
         if heading.track != NONE:
             slack = _at_most(slack, room.change_by[heading.track] - taken)
     return slack
@@ -267,7 +296,7 @@ def _claim(problem: BeamProblem, journal: Journal, room: Room, entry: Record, sl
         release_by[entry.place] = min(release_by[entry.place], entry.start + slack)
     elif entry.kind == ARRIVED:
         part = problem.network.tracks[entry.track].part
-        release_by[part] = min(release_by[part], entry.start)
+        release_by[part] = min(release_by[part], entry.start + slack)
     elif entry.kind in (MOVED, DEPARTED):
         leaves = entry.start if entry.kind == MOVED else entry.end
         room.change_by[entry.track] = min(room.change_by[entry.track], leaves + slack)

@@ -12,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tusp.beam.kernels.changes import Familiar, is_change
 from tusp.beam.kernels.draft import TRIED, Drafts, Room, state_in_gap
 from tusp.beam.kernels.heap import pop, push
+from tusp.beam.kernels.journal import DEPARTED, MOVED
 from tusp.beam.kernels.problem import (
     DEPARTURE,
     NEVER,
@@ -31,6 +33,7 @@ from tusp.beam.kernels.replay import Replayer
 from tusp.beam.kernels.routes import (
     STANDING,
     can_stay,
+    corridor_of,
     entered_by,
     find_routes,
     is_mirrored,
@@ -39,7 +42,7 @@ from tusp.beam.kernels.routes import (
 )
 from tusp.beam.kernels.schedule import LONG_STAND, fit_departure, outline_trip
 from tusp.beam.kernels.services import earliest_appointment
-from tusp.beam.kernels.state import MAY_HOLD, State, count_on
+from tusp.beam.kernels.state import ANYWHERE, MAY_HOLD, State, count_on
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
 from tusp.network.records import NONE, Record, Records, record_type
@@ -59,6 +62,7 @@ ROOM_FOR_MATES = 2.0  # the charge for leaving no room for the rest of a departu
 
 STAY = record_type(
     cost=np.float64,
+    corridor=np.int64,  # of its own trip
     how=np.int32,
     parent=np.int32,
     at_step=np.int32,  # the gap of its trip or service, or the step that it rode along in
@@ -84,6 +88,8 @@ BLOCK = record_type(
     length=np.int64,
     restrictions=np.int64,
     mates_length=np.int64,  # of the units of its arrival that are still left out, and must follow
+    salt=np.int64,  # see `Familiar`
+    wanted=np.int64,  # bits of the tasks that other units that are left out still need
     target=np.int64,  # the likeliest
     may_ride_out=np.bool_,  # a train that it could depart in has other units already
     limit=np.float64,  # only journeys cheaper than this are sought
@@ -117,7 +123,9 @@ class Search(NamedTuple):
     drafts: Drafts
     room: Room
     journeys: Journeys
+    familiar: Familiar
     absences: NDArray[np.float64]  # [units] what leaving each out counts for
+    times: NDArray[np.int64]  # [most steps] working notes
     order: NDArray[np.int64]  # a heap of units to be put back
 
 
@@ -150,8 +158,12 @@ def _describe_block(problem: BeamProblem, search: Search) -> bool:
         search.replayer.matching,
         search.replayer.router,
     )
-    block.length = block.restrictions = block.mates_length = 0
+    block.length = block.restrictions = block.mates_length = block.salt = block.wanted = 0
+    for unit in range(len(matching.slot_of)):
+        if matching.slot_of[unit] == NONE and not 0 <= unit - block.first < block.size:
+            block.wanted |= problem.services.task_sets[problem.units[unit].todo]
     for unit in range(block.first, block.first + block.size):
+        block.salt += search.familiar.salts[unit]
         block.length += problem.units[unit].length
         block.restrictions |= problem.units[unit].restrictions
     for task in range(len(router.work)):
@@ -272,6 +284,8 @@ def _queue(problem: BeamProblem, search: Search) -> None:
         if problem.network.tracks[stay.track].reverse:
             estimate = min(estimate, _still_to_pay(problem, search, stay, stay.facing ^ 1))
     if stay.cost + estimate < block.limit and block.stays + 1 < len(journeys.stays):
+        if stay.how == DROVE:
+            stay.corridor = corridor_of(problem.network, search.replayer.router, stay.node)
         # Of equally good stays, those that are nearer their goal come first.
         key = stay.cost + journeys.prices.greed * estimate
         key += journeys.prices.gap_noise * draw_share(block) * (stay.how == MAY_DRIVE)
@@ -522,6 +536,10 @@ def _take_slots(
     if best != NONE:
         stay.slot = best
         stay.cost += search.journeys.prices.slot_noise * least
+        offered = problem.network.tracks[stay.track].offers & block.wanted
+        for task in range(len(problem.services.tasks) if offered else 0):
+            share = block.length / problem.services.room[task] * (offered >> task & 1)
+            stay.cost += search.journeys.prices.facility_occupant * share
         _queue(problem, search)
 
 
@@ -578,7 +596,7 @@ def _describe_trip(problem: BeamProblem, search: Search, stay: Record) -> None:
     trip.options, trip.has_driver = search.journeys.prices.options, False
     has_arrived = not stay.has_moved and first.event != NONE
     trip.may_be_held = has_arrived and trip.options & MAY_HOLD != 0
-    trip.start_by, trip.finish_by = NEVER, rules.end
+    trip.start_by, trip.finish_by, trip.corridor = NEVER, rules.end, ANYWHERE
     if stay.how == MAY_DEPART:
         event = problem.events[search.room.effects[stay.gap].event]
         trip.finish_by = event.time - event.ready
@@ -626,6 +644,14 @@ def _drive(problem: BeamProblem, search: Search, index: int, node: int, start: i
     stay.node, stay.ready, stay.attached, stay.has_moved = node, start + label.elapsed, False, True
     stay.cost += _trip_cost(problem, prices, label.moves, label.elapsed)
     stay.cost += prices.regroup * parent.attached
+    if prices.change:
+        track, salt = track_at(problem.network, router, node), search.journeys.block.salt
+        stay.cost += prices.change * label.moves * is_change(search.familiar, MOVED, salt, track)
+    if prices.risk and parent.how == MAY_DRIVE:
+        slack = label.latest - start if parent.has_moved else NEVER
+        stay.cost += prices.tight_trip * np.exp(-slack / prices.slack_seconds)
+    elif prices.risk:
+        stay.cost += prices.tight_trip * np.exp(-max(stood, 0) / prices.slack_seconds)
     stay.cost += prices.held_second * max(stood - parent.wait, 0)
     stay.cost += prices.long_stand * (
         stood > LONG_STAND and not problem.network.tracks[parent.track].park
@@ -653,6 +679,9 @@ def _depart(problem: BeamProblem, search: Search, index: int, node: int) -> None
     stay = _drive(problem, search, index, node, schedule.stages[0].start)
     late = schedule.stages[schedule.outline.stages - 1].start + event.ready - event.due
     stay.cost += search.journeys.prices.late_second * late
+    stay.cost += search.journeys.prices.change * is_change(
+        search.familiar, DEPARTED, block.salt, layer
+    )
     origin = problem.network.tracks[parent.track]
     if event.size > block.size:
         has_room = fits(origin, state.queues[parent.track].used, event.length, 0)

@@ -67,6 +67,7 @@ HEADING = record_type(
     part=np.int32,
     track=np.int32,  # NONE on a switch, crossing or connector
     seconds=np.int32,  # what entering it adds to a move
+    is_plain=np.bool_,  # it is no track, and only one heading leads to it, which is none either
     lead=np.int32,  # how long before it is through a move takes hold of it
     shuts_out=np.int64,  # bits of `UNIT.restrictions`
     traffic=np.float32,  # its part's share of `BeamProblem.traffic`

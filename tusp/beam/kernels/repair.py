@@ -6,6 +6,7 @@ draft is sometimes accepted, as in simulated annealing.
 
 import numpy as np
 
+from tusp.beam.kernels.changes import count_changes
 from tusp.beam.kernels.draft import (
     ACCEPTED,
     BACKUP,
@@ -13,6 +14,7 @@ from tusp.beam.kernels.draft import (
     TRIED,
     Drafts,
     copy_draft,
+    delay_risk,
     measure_room,
     replay_draft,
     train_width,
@@ -48,10 +50,16 @@ def _repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
             return False
         copy_draft(drafts, TRIED, ACCEPTED)
         copy_draft(drafts, TRIED, BEST)
+        _put_in_time_order(problem, search)
+        if _judge(problem, search) and _worth(search, TRIED) <= _worth(search, ACCEPTED):
+            copy_draft(drafts, TRIED, ACCEPTED)
     while block.routings < until_work and not _is_good_enough(drafts.summaries[BEST], prices):
         _restore(search, ACCEPTED)
         limit = _worth(search, ACCEPTED) - prices.temperature * np.log(1.0 - draw_share(block))
-        _take_out(problem, search)
+        if draw_share(block) < prices.reorder_chance and _judge(problem, search):
+            _put_in_time_order(problem, search)
+        else:
+            _take_out(problem, search)
         search.journeys.block.rounds += 1
         if _judge(problem, search) and _put_back(problem, search, limit):
             search.journeys.block.accepted += 1
@@ -105,8 +113,14 @@ def _judge(problem: BeamProblem, search: Search) -> bool:
         return False
     totals, typical = search.replayer.store.totals[CURRENT], problem.network.rules.move_seconds
     summary.late, summary.held, summary.cost = totals.late, totals.held, totals.cost
+    if prices.change:
+        summary.changes = count_changes(problem, search.familiar, search.replayer.journal)
+    if prices.risk:
+        summary.risk = delay_risk(problem, search.replayer, search.room, prices)
     summary.objective = (
-        prices.move * totals.cost
+        prices.change * summary.changes
+        + prices.risk * summary.risk
+        + prices.move * totals.cost
         + prices.moving_time * totals.moving / typical
         + prices.regroup * totals.regroups
         + prices.convoy * totals.convoys
@@ -118,6 +132,35 @@ def _judge(problem: BeamProblem, search: Search) -> bool:
     for slot in search.replayer.matching.slot_of:
         summary.left_out += slot == NONE
     return True
+
+
+@helper
+def _put_in_time_order(problem: BeamProblem, search: Search) -> None:
+    """Sort the steps just replayed by their times, so that the gaps between them are real ones.
+
+    They also learn their routes, which makes the next replays quicker.
+    """
+    steps, effects, journal = (
+        search.drafts.steps[TRIED],
+        search.room.effects,
+        search.replayer.journal,
+    )
+    spare, times, last_event = search.drafts.steps[BACKUP], search.times, 0
+    for at in range(search.drafts.summaries[TRIED].steps):
+        effect, time = effects[at], times[at - 1] if at else 0
+        if effect.origin != NONE:
+            steps[at].corridor, steps[at].start_by, time = effect.corridor, NEVER, effect.start
+        elif effect.event != NONE:
+            time = problem.events[effect.event].time
+        elif effect.first_entry < effects[at + 1].first_entry:
+            time = journal.entries[effect.first_entry].start
+        if effect.event != NONE:
+            time = last_event = max(time, last_event)
+        spare[0], place = steps[at], at
+        while place and times[place - 1] > time:
+            steps[place], times[place] = steps[place - 1], times[place - 1]
+            place -= 1
+        steps[place], times[place] = spare[0], time
 
 
 @inline
@@ -350,6 +393,7 @@ def _insert(problem: BeamProblem, search: Search, last: int) -> bool:
             step.unit, step.size, step.end, step.cut = block.first, block.size, stay.end, 0
             step.node = stay.node if stay.how == DROVE else NONE
             step.options, step.start_by = search.journeys.prices.options, NEVER
+            step.corridor = stay.corridor
             step.serve, serves_next = serves_next or stay.how == SERVED, False
         index = stay.parent
     return True

@@ -36,6 +36,7 @@ from tusp.beam.kernels.schedule import (
 from tusp.beam.kernels.services import serve
 from tusp.beam.kernels.standing import form_train, serve_apart
 from tusp.beam.kernels.state import (
+    ANYWHERE,
     MAY_HOLD,
     NEXT_EVENT,
     SERVE_APART,
@@ -99,8 +100,8 @@ def new_replayer(
 def replay(problem: BeamProblem, replayer: Replayer, steps: Records, to_the_end: bool) -> bool:
     """Take steps from the state in row CURRENT, at first all zeros. Return whether all were legal.
 
-    A step that can only be taken later than it was, or by the other end of its track, is rewritten
-    to say so.
+    A step that can only be taken later than it was, by another route or by the other end of its
+    track is rewritten to say so.
     """
     return _replay(by_reference(problem), by_reference(replayer), steps, to_the_end)
 
@@ -169,8 +170,8 @@ def _travel_somehow(
             return True
         copy_state(replayer.store, UNDO, CURRENT)
         counts.entries, counts.numbers = entries, numbers
-        if step.start_by < NEVER:
-            step.start_by = NEVER
+        if step.start_by < NEVER or step.corridor != ANYWHERE:
+            step.start_by, step.corridor = NEVER, ANYWHERE
         else:
             step.end ^= 1
             ends_tried += 1
@@ -188,7 +189,7 @@ def _travel(
     if not form_train(problem, state, (low, low + size, end), replayer.journal):
         return False
     of_event = step.kind == NEXT_EVENT
-    trip.options, trip.start_by = step.options, step.start_by
+    trip.options, trip.start_by, trip.corridor = step.options, step.start_by, step.corridor
     trip.finish_by = finish_time(problem, layer, of_event)
     describe_train(problem, state, router, track, end, size)
     trip.goal = step.node & ~FLIPPED if size == 1 else step.node

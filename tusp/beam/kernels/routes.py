@@ -82,6 +82,7 @@ TRIP = record_type(
     reversal=np.int64,  # seconds, with the units in the order in which they set off
     reversal_flipped=np.int64,
     options=np.int64,  # as `STEP.options`
+    corridor=np.int64,
     start_by=np.int64,
     finish_by=np.int64,
     goal=np.int64,  # a node at which to stop searching, or NONE
@@ -95,6 +96,7 @@ class Router(NamedTuple):
     work: NDArray[np.int64]  # [tasks] seconds that the trip's train needs
     labels: Records  # [nodes] LABEL
     heap: NDArray[np.int64]
+    plain: NDArray[np.int32]  # a stack of nodes with one way in, which need no place on the heap
     stops: NDArray[np.int32]  # [nodes] those at which the train can stop, nearest first
 
 
@@ -107,6 +109,7 @@ def new_router(problem: BeamProblem) -> Router:
         work=np.zeros(len(problem.services.tasks), np.int64),
         labels=np.zeros(nodes, LABEL),
         heap=np.zeros(2 * nodes + layers * len(network.edges) + 2, np.int64),
+        plain=np.zeros(nodes + 1, np.int32),
         stops=np.zeros(nodes, np.int32),
     )
 
@@ -184,8 +187,12 @@ def find_routes(problem: BeamProblem, state: State, router: Router, deadlines: R
     """Label the routes of the trip's train, and list the nodes at which it can stop."""
     network, trip = problem.network, router.trip
     _begin(network, state, router)
-    while router.heap[0]:
-        node = pop(router.heap)
+    while router.heap[0] or router.plain[0]:
+        if router.plain[0]:
+            node = router.plain[router.plain[0]]
+            router.plain[0] -= 1
+        else:
+            node = pop(router.heap)
         label = router.labels[node]
         if label.settled:
             continue
@@ -215,7 +222,7 @@ def find_routes(problem: BeamProblem, state: State, router: Router, deadlines: R
 def _begin(network: Network, state: State, router: Router) -> None:
     trip = router.trip
     trip.visit += 1
-    trip.stops = router.heap[0] = 0
+    trip.stops = router.heap[0] = router.plain[0] = 0
     heading = 2 * network.tracks[trip.track].part + trip.end
     node = heading << NODE_SHIFT | STANDING
     label = router.labels[node]
@@ -250,7 +257,7 @@ def _stand_for(
     label = router.labels[node]
     latest = min(label.latest + wait, router.trip.finish_by - label.elapsed - seconds)
     key = label.key + UNDER_WAY * (seconds + int(rules.move_seconds))
-    if label.start > latest or not _relabel(router, node, onward, key):
+    if label.start > latest or not _relabel(router, node, onward, key, False):
         return False
     after = router.labels[onward]
     after.latest, after.elapsed = latest, label.elapsed + seconds
@@ -312,9 +319,9 @@ def _roll_on(network: Network, state: State, router: Router, deadlines: Records,
     for edge in range(here.first_edge, here.end_edge):
         ahead = network.headings[network.edges[edge]]
         track = ahead.track
-        if ahead.shuts_out & trip.restrictions or (
-            track != NONE and not network.tracks[track].park and others_on(state, trip, track)
-        ):
+        if ahead.shuts_out & trip.restrictions or not part_bit(ahead.part) & trip.corridor:
+            continue
+        if track != NONE and not network.tracks[track].park and others_on(state, trip, track):
             continue
         through = elapsed + ahead.seconds
         taken = leg_start if rules.whole_route else through - ahead.lead
@@ -326,7 +333,7 @@ def _roll_on(network: Network, state: State, router: Router, deadlines: Records,
             continue
         key = label.key + delay * (start - label.start) + UNDER_WAY * (through - label.elapsed)
         onward = (network.edges[edge] << NODE_SHIFT) + other_bits
-        if _relabel(router, node, onward, key):
+        if _relabel(router, node, onward, key, ahead.is_plain):
             after = router.labels[onward]
             after.heading, after.start, after.latest = network.edges[edge], start, latest
             after.elapsed, after.leg_start, after.leg_track = through, leg_start, leg_track
@@ -340,12 +347,32 @@ def _delay_weight(options: int) -> int:
 
 
 @inline
-def _relabel(router: Router, before: int, node: int, key: int) -> bool:
+def _relabel(router: Router, before: int, node: int, key: int, is_plain: bool) -> bool:
     """Start a node's label as a copy of the one before it, unless it has a better one."""
     label = router.labels[node]
     if label.visit == router.trip.visit and (label.settled or label.key <= key):
         return False
     router.labels[node] = router.labels[before]
     label.key, label.before, label.settled, label.has_halted = key, before, False, False
-    push(router.heap, key, node)
+    if is_plain:
+        router.plain[0] += 1
+        router.plain[router.plain[0]] = node
+    else:
+        push(router.heap, key, node)
     return True
+
+
+@inline
+def part_bit(part: int) -> int:
+    """Return the bit of a part in a corridor. Many parts share one, which only widens it."""
+    return 1 << (part & 63)
+
+
+@inline
+def corridor_of(network: Network, router: Router, node: int) -> int:
+    """Return the parts of the route to a node, so that it can be found again quickly."""
+    corridor = 0
+    while node != NONE:
+        corridor |= part_bit(network.headings[router.labels[node].heading].part)
+        node = router.labels[node].before
+    return corridor

@@ -29,9 +29,11 @@ IGNORES_DELAY = 8  # the quickest route is preferred, however late it can start
 SHUNS_DELAY = 16  # the route that can start soonest is preferred
 
 CUT_EVERYWHERE = -1
+ANYWHERE = -1  # the corridor that every part is in
 
 # One decision of the search. A list of them, replayed, is a plan.
 STEP = record_type(
+    corridor=np.int64,  # its route keeps to the parts of these bits; see `routes.part_bit`
     kind=np.int8,
     end=np.int8,  # the end of its track by which the train leaves
     serve=np.bool_,  # it is serviced where it lands
