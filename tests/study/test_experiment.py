@@ -139,6 +139,15 @@ def test_a_timetable_in_a_folder_belongs_to_its_scenario(here):
     assert (done.returncode, [row["instance"] for row in rows()]) == (0, ["night"])
 
 
+def test_the_thesis_variants_can_be_run_as_printed():
+    options = ("--units", 3, "--instances", 3, "--algorithms", "cbsqd", "--jobs", 1, "--no-plots")
+    call("experiment", *options)
+    assert "as printed" in call("experiment", *options, "--as-printed").stdout
+    assert statuses() == [("cbsqd", "solved")] * 3 + [("cbsqd --as-printed", "solved")] * 3
+    nodes = [row["nodes"] for row in rows()]
+    assert nodes[:3] != nodes[3:]
+
+
 def test_runs_that_improve_are_told_apart_from_those_that_do_not():
     options = (*SMALL, "--units", 2, "--instances", 1, "--algorithms", "cbsq", "--no-plots")
     call(*options)
@@ -161,6 +170,7 @@ def test_runs_that_improve_are_told_apart_from_those_that_do_not():
         ("sidings.yard sidings.scn --units 9", "no scenario of those sizes"),
         (".", "name the yard first"),
         ("sidings.yard lost", "no such file"),
+        ("--algorithms beam --as-printed", "only to the thesis's variants"),
         ("--thesis --improve 1", "--improve does not apply"),
         ("--sidings --algorithms beam", "--algorithms does not apply"),
     ],

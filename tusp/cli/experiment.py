@@ -69,6 +69,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="more for each run, to lower the cost of its first plan (default: 0)",
     )
     add("--give-up", action="store_true", help="drop an algorithm once a whole size times out")
+    add(
+        "--as-printed",
+        action="store_true",
+        help="run the thesis's variants with none of tusp's refinements, only its corrections",
+    )
     preset = parser.add_mutually_exclusive_group().add_argument
     preset(
         "--thesis",
@@ -87,6 +92,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     parts, unreadable = _sidings_only(args) if args.sidings else _parts(args)
+    if args.as_printed:
+        parts = _as_printed(parts)
     require_outputs([args.output], [args.yard, args.fleet, args.like])
     folder = _plot_folder(args)
     with open_results(args.output) as results:
@@ -179,6 +186,13 @@ def _runnable(lines: Lines) -> Lines:
     if not fit:
         raise TuspError("none of these algorithms can take these scenarios; auto and beam can")
     return fit
+
+
+def _as_printed(parts: list[_Part]) -> list[_Part]:
+    printed = [_Part(f"{p.title}, as printed", p.sweep.as_printed(), p.plots) for p in parts]
+    if not any(case.as_printed for part in printed for case in part.sweep.cases):
+        raise TuspError("--as-printed applies only to the thesis's variants, and none is to be run")
+    return printed
 
 
 def _sidings_only(args: argparse.Namespace) -> tuple[list[_Part], int]:

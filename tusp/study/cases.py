@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from tusp import __version__
 from tusp.cbs.scope import outside_model
-from tusp.cbs.variants import Variant
+from tusp.cbs.variants import Variant, as_printed
 from tusp.exact.scope import require_in_scope
 from tusp.formats.files import read_text
 from tusp.model.errors import TuspError, UnsupportedError
@@ -48,11 +48,13 @@ class Case:
     seed: int = 0
     time_limit: float = DEFAULT_TIME_LIMIT
     improve: float = 0
+    as_printed: bool = False  # for one of the thesis's variants: without tusp's refinements
 
     @property
     def label(self) -> str:
         """What ran, as the results file and the tables name it."""
-        return name_of(self.algorithm) + f" --improve {self.improve:g}" * bool(self.improve)
+        improve = f" --improve {self.improve:g}" * bool(self.improve)
+        return name_of(self.algorithm) + " --as-printed" * self.as_printed + improve
 
     def obstacle(self) -> str | None:
         """Say why the algorithm cannot take this scenario, if that is known beforehand."""
@@ -73,7 +75,8 @@ class Case:
         """Equal for the same work, so that a sweep can tell what it has done before."""
         inputs = replace(self.yard, warnings=()), replace(self.scenario, warnings=())
         limits = float(self.time_limit), *([float(self.improve)] if self.improve else [])
-        work = identity_text((self.instance, inputs, self.algorithm, self.seed, *limits))
+        algorithm = (self.algorithm, "as printed") if self.as_printed else self.algorithm
+        work = identity_text((self.instance, inputs, algorithm, self.seed, *limits))
         # The letter keeps a spreadsheet from reading it as a number.
         return "k" + hashlib.sha256(work.encode()).hexdigest()[:16]
 
@@ -131,10 +134,11 @@ class Record:
 def run_case(case: Case, progress: Progress | None = None) -> Record:
     """Solve on one thread. Whatever goes wrong ends up in the record."""
     try:
+        algorithm = case.algorithm if isinstance(case.algorithm, str) else _load(case.algorithm)
         result = solve(
             case.yard,
             case.scenario,
-            algorithm=case.algorithm if isinstance(case.algorithm, str) else _load(case.algorithm),
+            algorithm=as_printed(algorithm) if case.as_printed else algorithm,
             time_limit=case.time_limit,
             improve=case.improve,
             seed=case.seed,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from tusp.cbs.variants import THESIS_VARIANTS
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.solve import name_of
@@ -23,6 +24,14 @@ class Sweep:
     @property
     def cases(self) -> list[Case]:
         return [case for cases in self.lines.values() for case in cases]
+
+    def as_printed(self) -> "Sweep":
+        """Return the same sweep, with the thesis's variants run as the thesis prints them."""
+        lines = {
+            name: [replace(case, as_printed=case.algorithm in THESIS_VARIANTS) for case in cases]
+            for name, cases in self.lines.items()
+        }
+        return replace(self, lines=lines)
 
     def recorded(self, results: Results) -> dict[str, list[Record]]:
         return {name: _recorded(cases, results) for name, cases in self.lines.items()}
