@@ -108,6 +108,11 @@ class LocalSearch:
     def objective(self) -> float:
         return float(self.search.drafts.summaries[BEST]["objective"])
 
+    @property
+    def changes(self) -> int:
+        """How many actions of the best draft are not familiar."""
+        return int(self.search.drafts.summaries[BEST]["changes"])
+
     def cool_to(self, temperature: float) -> None:
         self.search.journeys.prices["temperature"] = temperature
 

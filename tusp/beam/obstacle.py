@@ -21,6 +21,18 @@ def name_event(compiled: Compiled, layer: int) -> str:
     return f"{kind} {event.name} ({types}) at {clock(event.time)} on {event.gate.part}"
 
 
+def stopping_point(compiled: Compiled, layer: int) -> dict[str, int | str]:
+    """Return the first event that the search did not get past, as JSON values."""
+    trains = [isinstance(each, Arrival | Departure) for each in compiled.happenings]
+    time, track = compiled.table.scenario.end, ""
+    if layer < len(trains):
+        event = compiled.happenings[layer]
+        time = event.start if isinstance(event, Closure) else event.time
+        track = event.track if isinstance(event, Closure | Pin) else event.gate.part
+    counts = {"passed": sum(trains[:layer]), "trains": sum(trains)}
+    return {"event": name_event(compiled, layer), "time": time, "track": track, **counts}
+
+
 def describe_obstacle(compiled: Compiled, furthest: Path, is_stuck: bool) -> str:
     trains = [isinstance(each, Arrival | Departure) for each in compiled.happenings]
     passed = sum(trains[: furthest.layer])

@@ -2,6 +2,7 @@
 
 import gc
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path as FilePath
 
@@ -14,7 +15,7 @@ from tusp.beam.improver import Improver
 from tusp.beam.lateness import Postponements
 from tusp.beam.local_search import LocalSearch
 from tusp.beam.matching import ShortageError
-from tusp.beam.obstacle import describe_obstacle, name_event
+from tusp.beam.obstacle import describe_obstacle, name_event, stopping_point
 from tusp.beam.params import BeamParams
 from tusp.beam.scope import HONOURS
 from tusp.beam.trial import Path
@@ -56,9 +57,12 @@ def search(
     limits: Limits,
     progress: Progress | None = None,
     params: BeamParams = DEFAULT_PARAMS,
+    resume: Callable[[Compiled], None] | None = None,
 ) -> Result:
+    """`resume` books in the arrays what is under way as the scenario starts."""
     require_honoured(yard, scenario, HONOURS, "beam")
     run = _Run(yard, scenario, params, Effort(limits, progress, time.perf_counter()))
+    run.resume = resume
     interrupted = False
     try:
         with suppress(OutOfTimeError):
@@ -78,6 +82,7 @@ class _Run:
     def __init__(self, yard: Yard, scenario: Scenario, params: BeamParams, effort: Effort) -> None:
         self.yard, self.scenario, self.params, self.effort = yard, scenario, params, effort
         self.compiled: Compiled | None = None
+        self.resume: Callable[[Compiled], None] | None = None
         self.finder: Finder | None = None
         self.improver: Improver | None = None
         self.reason = "The search got nowhere before it was stopped."
@@ -104,13 +109,16 @@ class _Run:
             self._find_in(self.compiled, self.params.work_per_delay)
 
     def _compile(self, postponed: dict[str, int]) -> Compiled:
-        return compile_problem(
+        compiled = compile_problem(
             self.yard,
             self.scenario,
             for_export=self.effort.limits.for_export,
             postponed=postponed,
             deadline=self.effort.pipeline.deadline,
         )
+        if self.resume is not None:
+            self.resume(compiled)
+        return compiled
 
     def _find_in(self, compiled: Compiled, work_per_event: float = float("inf")) -> None:
         try:
@@ -141,7 +149,7 @@ class _Run:
 
     def result(self, interrupted: bool) -> Result:
         effort, timing, best = self.effort, self.scenario.timing, self.best
-        stats = {
+        stats: dict[str, object] = {
             "search_seconds": effort.elapsed(),
             "nodes": effort.states,
             "trials": effort.trials,
@@ -154,5 +162,6 @@ class _Run:
         if self.compiled is not None and self.finder is not None:
             furthest = self.finder.furthest
             partial = plan_of(self.compiled, furthest.steps, furthest.slot_of, is_whole=False)
+            stats["stopped"] = stopping_point(self.compiled, furthest.layer)
             self.reason = describe_obstacle(self.compiled, furthest, self.finder.is_stuck)
         return Result("unknown", "beam", timing, None, self.reason, stats, interrupted, partial)

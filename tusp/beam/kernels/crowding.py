@@ -149,7 +149,7 @@ def _rate_facilities(problem: BeamProblem, view: Outlook, state: State, survey: 
     cost, room, obstacles = 0.0, 0.0, NEVER
     for index in range(len(offers)):
         task, track = offers[index].task, offers[index].track
-        demand = state.demand[task]
+        demand = state.demand[task].length
         if demand == 0:
             continue
         room += max(

@@ -5,6 +5,7 @@ The figure steers the search and bounds nothing. It assumes that every unit keep
 
 from tusp.beam.kernels.outlook import Outlook
 from tusp.beam.kernels.problem import NEVER, NO_WAY
+from tusp.beam.kernels.randomness import mix
 from tusp.beam.kernels.state import longest_stand
 from tusp.network.graph import END_A
 from tusp.network.jit import accessor, helper, inline
@@ -101,7 +102,7 @@ def _rate_journey(view: Outlook, placed: Record, way: Record, tally: Record) -> 
     staged = way.moves > 0 and way.last_move > slot.window
     extra_moves = staged + (way.moves if slot.stays else max(way.moves - 1, 0))
     ride = weights.move * (way.moves + staged + weights.move_time * way.seconds / typical)
-    ride += weights.busy_part_time * way.load / typical
+    ride += weights.busy_part_time * view.ladder_pressure * way.load / typical
     passing = way.passes * (HALF if way.tasks else earliness(view, placed.slot))
     tally.cost += ride + weights.passed_track * passing
     tally.travel += ride - weights.move * extra_moves
@@ -197,11 +198,9 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
         turn, head_side = _turn_seconds(view, placed), end ^ way.flipped
         at_rest = settled and not placed.todo
         tally.latest = NEVER if at_rest else _latest_start(view, placed, way, turn)
-        tally.trouble, tally.need = weights.open_task * (way.tasks + HALF * (placed.work > 0)), 0.0
-        tally.has_task_elsewhere, tally.follows = (
-            way.tasks > 0,
-            _follows(view, units, at, head_side),
-        )
+        tally.trouble = weights.open_task * way.tasks + weights.unserviced * (placed.work > 0)
+        tally.need, tally.has_task_elsewhere = 0.0, way.tasks > 0
+        tally.follows = _follows(view, units, at, head_side)
         towed = tally.follows and not tally.has_task_elsewhere
         tally.blocks = (
             0.0 if towed else weights.moving_blocker_share if tally.has_task_elsewhere else unwanted
@@ -254,11 +253,29 @@ def _rate_gate_use(view: Outlook, units: Records, track: int, queue: Record) -> 
 @helper
 def rate_queue(view: Outlook, units: Records, track: int, queue: Record) -> None:
     """Set a queue's cost and trouble, given its units from the A end."""
-    count, here = len(units), view.tracks[track]
     queue.cost = queue.trouble = 0.0
     queue.first_slot, queue.last_slot = NEVER, NONE
-    if count == 0:
+    if len(units) == 0:
         return
+    # The states of a beam have most of their queues in common.
+    fingerprint = mix(mix(view.stretch << 32 | view.now, track << 32 | queue.opens), queue.used)
+    for placed in units:
+        how = placed.todo << 4 | placed.stay << 2 | placed.facing << 1 | placed.coupled
+        fingerprint = mix(
+            mix(fingerprint, placed.unit << 32 | placed.slot), placed.ready << 24 | how
+        )
+    known = view.ratings[fingerprint & (len(view.ratings) - 1)]
+    if known.fingerprint != fingerprint:
+        _rate_anew(view, units, track, queue)
+        known.fingerprint, known.cost, known.trouble = fingerprint, queue.cost, queue.trouble
+        known.first_slot, known.last_slot = queue.first_slot, queue.last_slot
+    queue.cost, queue.trouble = known.cost, known.trouble
+    queue.first_slot, queue.last_slot = known.first_slot, known.last_slot
+
+
+@helper
+def _rate_anew(view: Outlook, units: Records, track: int, queue: Record) -> None:
+    count, here = len(units), view.tracks[track]
     for end in range(2):
         _tally_end(view, units, track, end, queue.opens)
     # Some leave by the A end and the others by the B end.

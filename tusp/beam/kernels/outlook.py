@@ -31,6 +31,16 @@ PROSPECT = record_type(
 )
 
 
+# What a queue with some fingerprint has been found to cost, in this stretch of time.
+RATING = record_type(
+    fingerprint=np.int64,
+    cost=np.float32,
+    trouble=np.float32,
+    first_slot=np.int32,
+    last_slot=np.int32,
+)
+
+
 class Outlook(NamedTuple):
     """All that the estimate of one track reads."""
 
@@ -39,6 +49,8 @@ class Outlook(NamedTuple):
     event: Record  # EVENT, the next one
     layer: int  # its number
     now: int
+    stretch: int  # a number that changes whenever the prospects or the prices do
+    ladder_pressure: float
     events: Records
     tracks: Records
     fleet: Records
@@ -48,5 +60,6 @@ class Outlook(NamedTuple):
     last_chance: NDArray[np.int32]
     slot_weights: NDArray[np.float32]  # [slots] how much each counts
     prospects: Records  # [tracks] PROSPECT
+    ratings: Records  # [a power of two] RATING
     tallies: Records  # [2, units + 1] TALLY
     spare_queues: Records  # [2] QUEUE, to try things on

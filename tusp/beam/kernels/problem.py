@@ -108,6 +108,7 @@ UNIT = record_type(
     facing=np.int32,
     ready=np.int32,  # a unit that is there from the start: when it can first act
     stay=np.int32,  # and how long it may stand
+    has_driver=np.bool_,  # and whether the driver who brought it is still on board
     coupled=np.bool_,  # to the next unit, which is on its B side
 )
 

@@ -1,8 +1,5 @@
 """What the timetable has in store for each track, as the estimate wants to know it."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tusp.beam.kernels.problem import ARRIVAL, DEPARTURE, NEVER, BeamProblem
 from tusp.beam.kernels.randomness import mix, share_of
 from tusp.beam.kernels.steps import GATE_LOOKAHEAD
@@ -34,14 +31,14 @@ def look_ahead(problem: BeamProblem, layer: int, prospects: Records) -> None:
 
 
 @helper
-def weigh_tracks(problem: BeamProblem, work: Workspace, demand: NDArray[np.int64]) -> None:
+def weigh_tracks(problem: BeamProblem, work: Workspace, demand: Records) -> None:
     """Mark the tracks that should be kept clear while there is much servicing to do."""
     services, weights, now = problem.services, work.weights, work.prospects[0]
     busiest = 0.0
     for track in range(len(now)):
         now[track].wanted = 0.0
     for offer in services.offers:
-        load = demand[offer.task] / services.room[offer.task]
+        load = demand[offer.task].length / services.room[offer.task]
         now[offer.track].wanted = min(max(now[offer.track].wanted, load - EASY_LOAD), 1.0)
         busiest = max(busiest, min(load, 1.0))
     for track in range(len(now)):

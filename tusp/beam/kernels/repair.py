@@ -74,7 +74,10 @@ def _repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
 
 @inline
 def _is_good_enough(best: Record, prices: Record) -> bool:
-    return bool(best.left_out + best.late + best.held == 0 and best.cost <= prices.good_enough)
+    return bool(
+        best.left_out + best.late + best.held + best.changes == 0
+        and best.cost <= prices.good_enough
+    )
 
 
 @inline

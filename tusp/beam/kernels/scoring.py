@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tusp.beam.kernels.bottlenecks import backlog
 from tusp.beam.kernels.crowding import list_coming, rate_track, rate_yard
 from tusp.beam.kernels.estimate import rate_arrival
 from tusp.beam.kernels.frontier import admit
@@ -58,18 +59,26 @@ def _queue_costs(state: State) -> float:
 
 
 @inline
-def _booked(problem: BeamProblem, state: State, now: int) -> float:
+def _booked(problem: BeamProblem, work: Workspace, state: State, now: int) -> float:
     """Return about how many typical moves' worth of time is booked beyond now."""
-    free, traffic, seconds = state.calendars.free, problem.traffic, 0
+    free, traffic, seconds, driving = state.calendars.free, problem.traffic, 0, 0.0
     for person in range(len(state.rosters)):
         last_job = 0
         for window in state.rosters[person]:
             last_job = max(last_job, window.start * (window.after_track != NONE))
         drives = problem.staff.people[person].skills >> DRIVING & 1
-        seconds += drives * max(last_job - now, 0) * TRAFFIC_SCALE // len(state.rosters)
+        driving += drives * max(last_job - now, 0) / len(state.rosters)
     for part in range(np.uint64(len(traffic))):
         seconds += max(free[part] - now, 0) * traffic[part]
-    return float(seconds / (problem.network.rules.move_seconds * TRAFFIC_SCALE))
+    ladder = work.bottlenecks.pressure.ladder * seconds / TRAFFIC_SCALE
+    return float(
+        (ladder + work.weights.driver_share * driving) / problem.network.rules.move_seconds
+    )
+
+
+@inline
+def _overrun(problem: BeamProblem, work: Workspace, state: State) -> float:
+    return float(work.weights.booked_overrun * _booked(problem, work, state, work.cursor.until))
 
 
 @inline
@@ -91,7 +100,7 @@ def _fingerprint(problem: BeamProblem, state: State, salt: int, with_times: bool
 @helper
 def offer(problem: BeamProblem, work: Workspace, ahead: int, low: int, size: int) -> None:
     """Score the child, in which the `size` units from `low` are new or changed, and pool it."""
-    cursor, weights, frontier = work.cursor, work.weights, work.frontier
+    cursor, frontier = work.cursor, work.frontier
     state, view = state_at(frontier.store, CHILD), outlook(problem, work, ahead)
     pool = cursor.next_layer if ahead else cursor.next_round
     totals, breadth = state.totals, work.breadth
@@ -105,7 +114,7 @@ def offer(problem: BeamProblem, work: Workspace, ahead: int, low: int, size: int
         gain = gain if ahead else min(gain, breadth.leeway)
     score = _spent(problem, work, state, view.now)
     if not ahead:
-        score += weights.booked_overrun * _booked(problem, state, cursor.until)
+        score += _overrun(problem, work, state)
     threshold = frontier.pools[pool].threshold
     crowding = rate_yard(problem, view, state, work.survey)
     if score + crowding + _queue_costs(state) - gain >= threshold:
@@ -121,7 +130,9 @@ def offer(problem: BeamProblem, work: Workspace, ahead: int, low: int, size: int
 @inline
 def _spent(problem: BeamProblem, work: Workspace, state: State, now: int) -> float:
     weights, totals = work.weights, state.totals
-    score: float = totals.effort + weights.booked_time * _booked(problem, state, now)
+    score: float = totals.effort + weights.regroup * totals.regroups
+    score += weights.booked_time * _booked(problem, work, state, now)
+    score += backlog(work.bottlenecks, state, work.cursor.until)
     typical = problem.network.rules.move_seconds
     if totals.held:
         score += weights.held_arrival * (1.0 + totals.held / typical)
@@ -141,7 +152,7 @@ def carry_over(problem: BeamProblem, work: Workspace, row: int) -> None:
     rate_all(problem, work, state, 0)
     score = rate_yard(problem, outlook(problem, work, 0), state, work.survey)
     score += _spent(problem, work, state, cursor.until)
-    score += work.weights.booked_overrun * _booked(problem, state, cursor.until)
+    score += _overrun(problem, work, state)
     cursor.since = since
     _pool_child(problem, work, cursor.next_layer, score, mix(cursor.layer, cursor.until))
 

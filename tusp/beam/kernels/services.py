@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tusp.beam.kernels.journal import HELD, SERVICED, Deed, Journal, note, note_place
 from tusp.beam.kernels.problem import JUST_ARRIVED, NEVER, SETTLED, BeamProblem, wide
-from tusp.beam.kernels.state import State, longest_stand, tasks_of, train_around
+from tusp.beam.kernels.state import State, add_demand, longest_stand, tasks_of, train_around
 from tusp.network.calendars import book, earliest_fit
 from tusp.network.jit import helper, inline
 from tusp.network.records import NONE, Record, Records
@@ -107,7 +107,7 @@ def keep_appointment(
         if services.task_sets[placed.todo] >> offer.task & 1:
             placed.todo = services.without[placed.todo, offer.task]
             placed.work -= services.seconds[placed.unit, offer.task]
-            state.demand[offer.task] -= problem.units[placed.unit].length
+            add_demand(problem, state, placed.unit, offer.task, -1)
 
 
 @inline

@@ -93,6 +93,10 @@ QUEUE = record_type(
 )
 
 
+# The units that still need a task.
+DEMAND = record_type(length=np.int64, seconds=np.int64)
+
+
 class Store(NamedTuple):
     """Many states: each array of `State` with a further leading axis."""
 
@@ -102,7 +106,7 @@ class Store(NamedTuple):
     free: NDArray[np.int32]
     gaps: Records
     rosters: Records
-    demand: NDArray[np.int64]
+    demand: Records
 
 
 class State(NamedTuple):
@@ -111,7 +115,7 @@ class State(NamedTuple):
     queues: Records  # [tracks + 2] QUEUE; then those soon to arrive, and the end of `units`
     calendars: Calendars  # [parts + facility places]
     rosters: Records  # [people, windows] WINDOW
-    demand: NDArray[np.int64]  # [tasks] length of the units that still need each
+    demand: Records  # [tasks] DEMAND
 
 
 def new_store(problem: BeamProblem, rows: int) -> Store:
@@ -124,7 +128,7 @@ def new_store(problem: BeamProblem, rows: int) -> Store:
         free=np.zeros((rows, resources), np.int32),
         gaps=np.zeros((rows, resources), GAP),
         rosters=np.zeros((rows, *problem.outset.rosters.shape), WINDOW),
-        demand=np.zeros((rows, len(problem.services.tasks)), np.int64),
+        demand=np.zeros((rows, len(problem.services.tasks)), DEMAND),
     )
 
 
@@ -203,6 +207,12 @@ def tasks_of(problem: BeamProblem, train: Records) -> int:
     for at in range(len(train)):
         needed |= problem.services.task_sets[train[at].todo]
     return needed
+
+
+@inline
+def add_demand(problem: BeamProblem, state: State, unit: int, task: int, times: int) -> None:
+    state.demand[task].length += times * problem.units[unit].length
+    state.demand[task].seconds += times * problem.services.seconds[unit, task]
 
 
 @inline

@@ -18,6 +18,7 @@ from tusp.beam.kernels.schedule import Schedule, drive
 from tusp.beam.kernels.standing import EITHER_END, form_train
 from tusp.beam.kernels.state import (
     State,
+    add_demand,
     copy,
     count_on,
     drop,
@@ -83,9 +84,8 @@ def announce(problem: BeamProblem, state: State, matching: Matching, known: int)
         goes_on = fixed.coupled
         state.queues[-1].first += 1
         for task in range(len(state.demand)):
-            state.demand[task] += fixed.length * (
-                problem.services.task_sets[fixed.todo] >> task & 1
-            )
+            if problem.services.task_sets[fixed.todo] >> task & 1:
+                add_demand(problem, state, unit, task, 1)
     state.totals.known = known
 
 
@@ -109,7 +109,9 @@ def _enter(problem: BeamProblem, state: State, side: int, time: int, stay: int) 
         placed = state.units[at]
         placed.ready, placed.idle_from, placed.facing = time, time, first.facing
         placed.stay = SETTLED if problem.network.tracks[first.track].park else stay
-        placed.has_driver = first.event != NONE and problem.network.rules.driven
+        placed.has_driver = (
+            first.event != NONE or first.has_driver
+        ) and problem.network.rules.driven
     return low
 
 
@@ -245,7 +247,7 @@ def give_up(problem: BeamProblem, state: State, layer: int) -> int:
             length = problem.units[placed.unit].length
             for task in range(len(state.demand)):
                 is_open = problem.services.task_sets[placed.todo] >> task & 1
-                state.demand[task] -= length * is_open
+                add_demand(problem, state, placed.unit, task, -is_open)
                 tasks += is_open
             if at:
                 state.units[at - 1].coupled = False

@@ -1,5 +1,6 @@
 """The beam's main loop: a layer for each event, and rounds of free moves within a layer."""
 
+from tusp.beam.kernels.bottlenecks import measure_loads
 from tusp.beam.kernels.children import event_children, free_children
 from tusp.beam.kernels.frontier import POOLS, empty, trim
 from tusp.beam.kernels.problem import DEPARTURE, FINISH, NEVER, BeamProblem
@@ -93,7 +94,10 @@ def _open_stretch(problem: BeamProblem, work: Workspace) -> None:
         else cursor.since + int(stride)
     )
     cursor.rounds_without_gain, cursor.best = 0, frontier.store.totals[best].score
+    cursor.stretches += 1
     weigh_tracks(problem, work, frontier.store.demand[best])
+    state = state_at(frontier.store, best)
+    measure_loads(problem, work.bottlenecks, work.weights, state, cursor.layer, cursor.until)
 
 
 @inline

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tusp.beam.kernels.bottlenecks import Bottlenecks, new_bottlenecks
 from tusp.beam.kernels.crowding import Survey, new_survey
 from tusp.beam.kernels.frontier import Frontier, new_frontier
 from tusp.beam.kernels.journal import Journal, new_journal
-from tusp.beam.kernels.outlook import PROSPECT, TALLY, Outlook
+from tusp.beam.kernels.outlook import PROSPECT, RATING, TALLY, Outlook
 from tusp.beam.kernels.problem import BeamProblem, Matching
 from tusp.beam.kernels.routes import DEADLINE, Router, new_router
 from tusp.beam.kernels.schedule import Schedule, new_schedule
@@ -31,12 +32,14 @@ DEAD = 2
 
 FIRST_TRAIL_STEPS = 1024  # and this many more for each state of the width
 TRAIL_STEPS_PER_STATE = 64
+REMEMBERED_RATINGS = 1 << 13
 
 CURSOR = record_type(
     status=np.int64,
     layer=np.int64,  # the next event
     since=np.int64,  # the stretch of time before it that is being planned
     until=np.int64,
+    stretches=np.int64,  # so far
     parent=np.int64,  # the next state of this round to expand
     this_round=np.int64,  # pools
     next_round=np.int64,
@@ -63,6 +66,8 @@ class Workspace(NamedTuple):
     router: Router
     schedule: Schedule
     survey: Survey
+    bottlenecks: Bottlenecks
+    ratings: Records  # RATING
     deadlines: Records  # [2, parts] DEADLINE for free moves, and for the next event's move
     prospects: Records  # [2, tracks] PROSPECT, in this layer and the next
     tallies: Records  # [2, units + 1] TALLY
@@ -93,6 +98,8 @@ def new_workspace(
         router=router,
         schedule=new_schedule(problem, router),
         survey=new_survey(tracks),
+        bottlenecks=new_bottlenecks(problem),
+        ratings=np.zeros(REMEMBERED_RATINGS, RATING),
         deadlines=np.zeros((2, problem.network.rules["parts"]), DEADLINE),
         prospects=np.zeros((2, tracks), PROSPECT),
         tallies=np.zeros((2, units + 1), TALLY),
@@ -112,6 +119,8 @@ def outlook(problem: BeamProblem, work: Workspace, ahead: int) -> Outlook:
         problem.events[work.cursor.layer + ahead],
         work.cursor.layer + ahead,
         work.cursor.until if ahead else work.cursor.since,
+        2 * work.cursor.stretches + ahead,
+        work.bottlenecks.pressure.ladder,
         problem.events,
         problem.network.tracks,
         problem.units,
@@ -121,6 +130,7 @@ def outlook(problem: BeamProblem, work: Workspace, ahead: int) -> Outlook:
         problem.last_chance,
         work.slot_weights,
         work.prospects[ahead],
+        work.ratings,
         work.tallies,
         work.spare_queues,
     )
