@@ -4,6 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Protocol
 
@@ -14,6 +15,7 @@ from tusp.model.plan import Plan
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.solve import causes
 from tusp.solve.auto import auto
 from tusp.solve.run import Run
 
@@ -34,11 +36,13 @@ def solve(
     allow_late: bool = False,
     for_export: bool = False,
     on_plan: Callable[[Plan], object] | None = None,
+    explain: bool = True,
 ) -> Result:
     """Look for a plan for `time_limit` seconds, and then for a cheaper one for `improve` more.
 
     A plan in the result has passed the checker, as has each better one that `on_plan` is shown on
     the way; by returning True, that ends the search. Ctrl-C ends it too, and sets `interrupted`.
+    With `explain`, a tenth of the time limit is kept for finding out why, should no plan be found.
     """
     if not isinstance(algorithm, Variant):
         require_algorithm(algorithm)
@@ -58,11 +62,18 @@ def solve(
         allow_late=bool(allow_late),
         for_export=bool(for_export),
     )
-    run = Run(*valid_inputs(yard, scenario), limits, progress, on_plan)
+    explains = explain and algorithm in ("auto", "beam") and not for_export
+    reserve = causes.SHARE * limits.seconds if explains else 0
+    searching = replace(limits, seconds=limits.seconds - reserve)
+    run = Run(*valid_inputs(yard, scenario), searching, progress, on_plan)
     try:
         run.prove()
         if not run.is_settled():
             _search(run, algorithm)
+        if seconds := max(0.0, reserve - run.overtime()):
+            causes.look_for_causes(
+                run, replace(limits, seconds=seconds, improve_seconds=0), progress
+            )
         run.bound_the_cost()
     except KeyboardInterrupt:
         run.interrupted = True

@@ -33,7 +33,7 @@ class Run:
         progress: Progress | None = None,
         on_plan: Callable[[Plan], object] | None = None,
     ) -> None:
-        self._as_given, self._visits = scenario, Visits(scenario)
+        self.as_given, self._visits = scenario, Visits(scenario)
         self.yard, self.scenario = yard, self._visits.scenario
         self.limits = replace(limits, on_plan=self._offer if on_plan else None)
         self._progress, self._on_plan = progress, on_plan
@@ -48,6 +48,9 @@ class Run:
 
     def remaining(self) -> Limits:
         return replace(self.limits, seconds=max(0.0, self.limits.seconds - self._search_seconds))
+
+    def overtime(self) -> float:
+        return max(0.0, self._search_seconds - self.limits.seconds)
 
     def is_settled(self) -> bool:
         """Whether there is a proof or a plan. One with a late or held train is a last resort."""
@@ -120,6 +123,15 @@ class Run:
         if self.best is not None and self.best.plan is not None:
             self._show(self.best.plan)
 
+    def adopt(self, found: Result, seconds: float) -> bool:
+        """Take over a plan that was found for an easier night, if it is valid for this one too."""
+        if found.plan is None or not check(self.yard, self.as_given, found.plan).valid:
+            return False
+        self._search_seconds += seconds
+        self.best = Result("solved", found.algorithm, found.timing, found.plan)
+        self._show(found.plan)
+        return True
+
     def _reporter(self, name: str) -> Progress | None:
         progress = self._progress
         if progress is None:
@@ -139,9 +151,9 @@ class Run:
 
     def _checked(self, result: Result) -> Result:
         if result.plan is None:
-            return result
+            return replace(result, partial=result.partial and self._for_the_user(result.partial))
         plan = self._for_the_user(result.plan)
-        fault = check(self.yard, self._as_given, plan).fault
+        fault = check(self.yard, self.as_given, plan).fault
         if fault is None:
             return replace(result, plan=plan)
         self._stats["rejected"] = reason = (
@@ -153,7 +165,7 @@ class Run:
     def _offer(self, found: Plan) -> bool:
         """Take a plan from a search that is under way, and say whether it is to stop."""
         plan = self._for_the_user(found)
-        if self._is_news(plan) and check(self.yard, self._as_given, plan).valid:
+        if self._is_news(plan) and check(self.yard, self.as_given, plan).valid:
             self._show(plan)
         return self._stopped
 

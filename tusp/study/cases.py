@@ -144,6 +144,7 @@ def run_case(case: Case, progress: Progress | None = None) -> Record:
             seed=case.seed,
             threads=1,
             progress=progress,
+            explain=False,
         )
     except UnsupportedError as error:
         return _record(case, status="unsupported", reason=str(error))
