@@ -61,6 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give up if there is no plan by then (default: %(default).0f)",
     )
     search.add_argument(
+        "--no-explain",
+        dest="explain",
+        action="store_false",
+        help="search for the whole time limit, keeping no tenth of it to explain a failure",
+    )
+    search.add_argument(
         "--improve",
         type=options.seconds,
         default=0,
@@ -92,7 +98,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the plan file (default: csv or xlsx if FILE ends so, else tusp); "
         "without -o, it is printed instead of the timetable",
     )
-    output.add_argument("--html", metavar="FILE", help="write a page that replays the plan")
+    output.add_argument(
+        "--html",
+        metavar="FILE",
+        help="write a page that replays the plan, or how far the search got",
+    )
     output.add_argument("--duties", metavar="FILE", help="write the crews' duties to a .csv file")
 
 
@@ -130,7 +140,7 @@ def _search(
 
         yard, result = solve_for_export(yard, scenario, **settings)
         return yard, scenario, result
-    return yard, scenario, solve(yard, scenario, **settings)
+    return yard, scenario, solve(yard, scenario, explain=args.explain, **settings)
 
 
 def _plan_format(args: argparse.Namespace) -> PlanFormat:
@@ -203,8 +213,13 @@ def _deliver(args: argparse.Namespace, yard: Yard, scenario: Scenario, result: R
 
 def _page(yard: Yard, scenario: Scenario, result: Result) -> str | None:
     from tusp.report.page.render import page_html
+    from tusp.report.page.unfinished import can_be_replayed
 
-    return None if result.plan is None else page_html(yard, scenario, result.plan)
+    if result.plan is not None:
+        return page_html(yard, scenario, result.plan)
+    # As with the plan file, an interrupted run leaves an earlier page alone.
+    is_shown = can_be_replayed(result) and not result.interrupted
+    return page_html(yard, scenario, failure=result) if is_shown else None
 
 
 def _duties(yard: Yard, scenario: Scenario, result: Result) -> str | None:

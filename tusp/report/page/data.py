@@ -23,6 +23,7 @@ from tusp.report.page.layout.grid import Point
 from tusp.report.page.layout.labels import Box, natural_order, short_names
 from tusp.report.page.motion import Pose, poses
 from tusp.report.page.svg import describe, describe_facility
+from tusp.report.page.unfinished import Unfinished
 from tusp.report.rules import describe_crew, describe_rules
 from tusp.report.summary import (
     describe_cost,
@@ -65,11 +66,22 @@ def _track_names(diagram: Diagram) -> list[str]:
     return sorted(diagram.tracks, key=natural_order)
 
 
+def unfinished_data(yard: Yard, scenario: Scenario, search: Unfinished, diagram: Diagram) -> Data:
+    data = replay_data(yard, scenario, search.plan, diagram, None, search.stop)
+    data["fault"]["message"] = search.stop.message
+    return data | {"verdict": search.progress, "unfinished": {"reason": search.reason}}
+
+
 def replay_data(
-    yard: Yard, scenario: Scenario, plan: Plan, diagram: Diagram, changed: Collection[int] | None
+    yard: Yard,
+    scenario: Scenario,
+    plan: Plan,
+    diagram: Diagram,
+    changed: Collection[int] | None,
+    stop: Fault | None = None,
 ) -> Data:
     traced = trace(yard, scenario, plan)
-    fault = traced.verdict.fault
+    fault = stop or traced.verdict.fault
     numbers = _Numbers(scenario, diagram)
     replayed = {frame.action for frame in traced.frames}
     connectors = {p.name: "" for p in yard.parts if p.kind == "track" and not p.is_track}

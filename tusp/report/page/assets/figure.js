@@ -72,7 +72,8 @@ class Figure {
     if (state === this.captioned) return;
     this.captioned = state;
     const time = departure && this.night.clock(departure.start, false);
-    const leaving = departure ? [`${departure.train} ${time}`, time] : ["stays"];
+    const staying = this.night.unfinished ? [] : ["stays"]; // its departure may be yet to plan
+    const leaving = departure ? [`${departure.train} ${time}`, time] : staying;
     const kind = activity ? "unit-activity" : `unit-leaves${departure?.late ? " late" : ""}`;
     this.below.replaceChildren(
       ...this.typeLine(tasks),

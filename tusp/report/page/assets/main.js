@@ -30,10 +30,21 @@ function listenToKeys(keys) {
   };
 }
 
+/** The event that stopped a search is marked like a fault, but is not called one. */
+function showUnfinished({ reason }) {
+  setText(byId("list-title"), "Unfinished plan, not to be worked to");
+  setText(byId("fault-title"), "No plan was found.");
+  setText(byId("to-fault"), "Go to the end");
+  setText(byId("reason"), reason);
+  byId("reason").hidden = !reason;
+}
+
 function startReplay(data, view) {
   const night = new Night(data);
-  const verdict = html("strong", {}, night.fault ? "Invalid plan" : "✓ Valid plan");
+  const judgement = night.fault ? "Invalid plan" : "✓ Valid plan";
+  const verdict = html("strong", {}, night.unfinished ? "Unfinished plan" : judgement);
   byId("verdict").append(verdict, `: ${night.verdict}`);
+  if (night.unfinished) showUnfinished(night.unfinished);
   const changes = night.actions.filter((action) => action.changed).length;
   byId("replanned").hidden = !night.replanned;
   setText(byId("change-count"), `${changes} ${changes === 1 ? "action has" : "actions have"}`);

@@ -49,8 +49,9 @@ class YardView {
     const { width, height } = this.bounds;
     const across = body.querySelector("main").offsetWidth - 4;
     const usual = body.matches(".replay") ? Math.max(innerHeight / 2, 400) : innerHeight * 0.76;
-    const most =
-      innerWidth < innerHeight ? usual : Math.max(innerHeight - ROOM_FOR_CONTROLS, usual);
+    const notices = byId("fault").offsetHeight + byId("reason").offsetHeight;
+    const free = innerHeight - ROOM_FOR_CONTROLS - notices;
+    const most = innerWidth < innerHeight ? usual : Math.max(free, usual);
     const byWidth = clamp(across / width, READABLE_SCALE, LARGEST_FIT);
     const allowed = clamp(Math.min(byWidth, 0.85) * height, usual, most);
     const scale = clamp(allowed / height, READABLE_SCALE, byWidth);
