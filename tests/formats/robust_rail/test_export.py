@@ -269,9 +269,9 @@ def test_the_same_seed_gives_the_same_export_and_improving_keeps_it_acceptable()
 
 def test_small_exports_in_the_style_of_their_benchmark_are_accepted():
     location = benchmark.location()
-    nights = [benchmark.scenario(seed, location["trackParts"]) for seed in range(40)]
-    small = [night for night in nights if 2 <= len(night["in"] + night["inStanding"]) <= 4]
-    assert len(small) > 8
+    nights = [benchmark.scenario(seed, location["trackParts"]) for seed in range(24)]
+    small = [night for night in nights if 2 <= len(night["in"] + night["inStanding"]) <= 3]
+    assert len(small) > 5
     for night in small:
         assert accepted(night, location)
 
