@@ -126,7 +126,9 @@ class _Search:
     ) -> _Found:
         """Solve a night whose plans are plans on `yard`, and mend the plan."""
         limits: dict[str, Any] = {"time_limit": seconds, "improve": improve, "seed": seed}
-        result = solve(night[0], night[1], for_export=for_export, **limits, **self.options)
+        result = solve(
+            night[0], night[1], for_export=for_export, explain=False, **limits, **self.options
+        )
         self.interrupted |= result.interrupted
         self.stats["export_tries"] += 1
         for name in ("search_seconds", "compile_seconds", "nodes"):
