@@ -225,6 +225,7 @@ def test_a_kept_parser_that_is_damaged_or_cannot_be_written_does_no_harm(
     folder, tmp_path, monkeypatch, capfd
 ):
     monkeypatch.setattr(parsing, "cache_from_source", lambda _: tmp_path / folder / "x.pyc")
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
     monkeypatch.setattr(parsing, "_parser", parsing._parser.__wrapped__)
     for _ in range(2):
         assert parse_yard(YARD_TEXT) == YARD

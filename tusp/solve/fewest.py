@@ -163,6 +163,7 @@ class _Search:
             progress=progress and (lambda figures: progress({**figures, "people": size})),
             seed=seed,
             threads=self.threads,
+            explain=False,
         )
         self.compile_seconds += result.stats["compile_seconds"]
         self.search_seconds += time.perf_counter() - began - result.stats["compile_seconds"]

@@ -1,6 +1,7 @@
 """Lines of text parsed into statements, and the problems found along the way."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
@@ -172,10 +173,12 @@ def read_statements(
 
 @cache
 def _parser(language: Language) -> Lark:
+    grammar = bundled_folder("grammar") / f"{language}.lark"
+    if sys.dont_write_bytecode:
+        return Lark.open(str(grammar), parser="lalr")
     # Building a parser takes longer than most searches, so it is kept beside the bytecode. Lark
     # builds it again if that file is stale or damaged, and does without if it cannot be written.
     kept = Path(cache_from_source(__file__)).with_suffix(f".{language}-parser")
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)
-    grammar = bundled_folder("grammar") / f"{language}.lark"
     return Lark.open(str(grammar), parser="lalr", cache=str(kept))
