@@ -39,7 +39,7 @@ NIGHTS = {
     ),
     "people": (
         cleaning("capacity 3"),
-        TWO_CLEANS + "crew cleaners: 1 clean\n",
+        TWO_CLEANS + "crew shunters: 1 drive\ncrew cleaners: 1 clean\n",
         "crew cleaners has 2 people instead of 1",
     ),
     "shift": (
@@ -51,6 +51,18 @@ NIGHTS = {
         cleaning(),
         ONE_CLEAN + "crew cleaners: 1 clean break 2h 01:30-03:30\n",
         "crew cleaners takes no break",
+    ),
+    "crew": (
+        cleaning(),
+        ONE_CLEAN.replace("60min", "160min")
+        + "crew cleaners: 1 clean 01:30-02:00 break 25min 01:30-02:00\n",
+        "there is always somebody on the spot for the work of crew cleaners",
+    ),
+    "walks": (
+        FAN.replace("g: 110m", "g: 110m reverse")
+        + "facility platform: clean on 1\nfacility washer: wash on 2\nwalk 3h\n",
+        ONE_CLEAN.replace("60min", "60min, wash 9min") + "crew cleaners: 1 clean, wash\n",
+        "walking between tracks takes no time",
     ),
     "departure": (FAN, QUICK_TURN.replace("1:10", "1:03"), "D leaves 5 min later, at 01:08"),
     "headway": (

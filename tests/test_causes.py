@@ -5,17 +5,30 @@ import sys
 from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 
-from tests.causes import HEAD, NIGHTS, TWO_CLEANS, cleaning, explain, explained, failed, night
+from tests.causes import (
+    CROSSING,
+    FAN,
+    HEAD,
+    NIGHTS,
+    TWO_CLEANS,
+    cleaning,
+    explain,
+    explained,
+    failed,
+    night,
+)
 from tests.command import call
 from tests.planted import RULES, planted
-from tusp import capacity, check, parse_scenario, parse_yard, read_yard, solve
+from tusp import capacity, check, fewest, parse_scenario, parse_yard, read_yard, solve
 from tusp.formats.validation import valid_inputs
 from tusp.model.result import Limits, Result
 from tusp.model.scenario import TIMINGS
-from tusp.solve.causes import easings_of, look_for_causes
+from tusp.solve.causes import easings_of, look_for_causes, trials
+from tusp.solve.export import solve_for_export
 from tusp.solve.run import Run
 
 DEGREES = ["slight", "moderate", "large"]
@@ -56,7 +69,23 @@ def test_a_task_is_left_out_for_no_more_units_than_need_be():
 def test_with_two_causes_no_single_change_is_said_to_help():
     result = explain(*night("bar", "arrive 7:00 A3: t\ndepart 7:01 D3: t\n"))
     assert result.stats["causes"] == []
-    assert "found no plan with any of them" in result.reason
+    assert "without finding a plan" in result.reason
+
+
+def test_a_bar_is_lifted_from_no_more_tracks_than_need_be():
+    yard = parse_yard(FAN)
+    result = explain(yard, parse_scenario(HEAD + CROSSING + "bar t, u from 2, 3\n", yard))
+    assert changes(result)["bar"] == "t and u may use 2"
+
+
+def test_with_two_causes_the_easing_that_gets_furthest_is_named():
+    stuck = "arrive 7:00 A3: t needs clean 5min\ndepart 9:00 D3: t\nclose 1 06:00-09:00\n"
+    yard = parse_yard(NIGHTS["bar"][0] + "facility platform: clean on 1\n")
+    scenario = parse_scenario(HEAD + NIGHTS["bar"][1] + stuck, yard)
+    with patch.object(trials, "prove_impossible", return_value=None):
+        result = explain(yard, scenario)
+    assert result.stats["causes"] == []
+    assert result.reason.endswith("furthest, through 5 of 6, if t and u may use 2.")
 
 
 def test_a_plan_that_makes_no_use_of_its_easing_solves_the_night():
@@ -146,7 +175,7 @@ def test_a_tenth_of_the_time_is_kept_and_is_used_as_soon_as_the_search_gives_up(
     assert all(50 < seconds <= 100 for seconds in budgets[1:])
     assert result.stats["easings_tried"] >= len(budgets) - 1 > 0
     assert (result.stats["causes"], result.stats["tried"]) == ([], ["beam"])
-    assert "found no plan with any of them" in result.reason
+    assert "without finding a plan" in result.reason
 
 
 @pytest.mark.parametrize("option", [{"explain": False}, {"for_export": True}])
@@ -160,9 +189,11 @@ def test_without_an_explanation_the_search_has_all_the_time(budgets, option):
 @pytest.mark.parametrize(
     "study",
     [
+        lambda: fewest(*solvable("crew cleaners: 2 clean\n"), "cleaners", time_limit=0.3),
+        lambda: solve_for_export(*solvable(), time_limit=0.3),
         lambda: capacity(read_yard("sidings.yard"), 2, instances=1, time_limit=0.3),
     ],
-    ids=["capacity"],
+    ids=["fewest", "export", "capacity"],
 )
 def test_studies_do_not_pay_for_explanations(budgets, monkeypatch, study):
     asked = []

@@ -15,7 +15,7 @@ from tusp.solve.causes.trials import Trials
 from tusp.solve.run import Run
 
 SHARE = 0.1  # of the time limit
-USABLE = 0.95  # of that share, which leaves time to stop the last search and to check its plan
+USABLE = 0.9  # of that share, which leaves time to stop the last search and to check its plan
 MOST_IN_THE_REASON = 5
 
 
@@ -77,7 +77,7 @@ def _explained(
     else:
         untried = len(set(easings) - trials.considered)
         lacking = f" There was no time for {untried} more." if untried else ""
-        lines = [failure.reason, f"{effort}, and found no plan with any of them.{lacking}"]
+        lines = [failure.reason, f"{effort}, without finding a plan.{lacking}"]
         lines += _nearest_miss(failure, trials)
     return replace(failure, reason="\n".join(lines), stats={**failure.stats, **stats})
 

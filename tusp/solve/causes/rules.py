@@ -10,6 +10,7 @@ from tusp.model.scenario import Bar, Closure, Keep, Pin, Scenario, TaskOrder
 from tusp.model.wording import listed
 from tusp.model.yard import Part, Yard
 from tusp.solve.causes.easing import (
+    MOST_SINGLED_OUT,
     Degree,
     Easing,
     ever_milder,
@@ -69,7 +70,15 @@ def placement_easings(scenario: Scenario, stopped_at: int) -> Iterator[Easing]:
     def unbarred(bar: Bar) -> Easing:
         change = f"{listed(bar.types)} may use {listed(bar.tracks)}"
         eased = replace(scenario, bars=without(scenario.bars, bar))
-        return Easing("bar", ", ".join(bar.tracks), Degree.MODERATE, change, eased)
+        lifted = Easing("bar", ", ".join(bar.types), Degree.MODERATE, change, eased)
+        tracks = bar.tracks[:MOST_SINGLED_OUT] if len(bar.tracks) > 1 else ()
+        return lifted.with_milder(one_track_opened(bar, track) for track in tracks)
+
+    def one_track_opened(bar: Bar, track: str) -> Easing:
+        rest = replace(bar, tracks=without(bar.tracks, track))
+        eased = replace(scenario, bars=swapped(scenario.bars, bar, rest))
+        change = f"{listed(bar.types)} may use {track}"
+        return Easing("bar", ", ".join(bar.types), Degree.SLIGHT, change, eased)
 
     def not_kept(keep: Keep) -> Easing:
         change = f"{keep.name} does not have to be on {keep.track} at the end"

@@ -7,16 +7,27 @@ from typing import Any
 from tusp.model.clock import duration
 from tusp.model.scenario import Crew, Scenario
 from tusp.model.yard import Yard
-from tusp.solve.causes.easing import Degree, Easing, ever_milder, swapped
+from tusp.solve.causes.easing import Degree, Easing, ever_milder, swapped, together_then_alone
 from tusp.solve.causes.work import EXTRA_HOURS, halving_extras
 
 
 def staff_easings(yard: Yard, scenario: Scenario) -> Iterator[Easing]:
-    if scenario.crews:
-        change = "there is always somebody for every job, in place of the crews"
-        unlimited = Easing("staff", "", Degree.LARGE, change, replace(scenario, crews=()))
-        crews = (each for crew in scenario.crews for each in _crew_easings(scenario, crew))
-        yield unlimited.with_milder(crews, _no_walks(yard))
+    def no_crews() -> Easing:
+        change = "there is always somebody on the spot for the work of every crew"
+        return Easing("crews", "", Degree.LARGE, change, replace(scenario, crews=()))
+
+    def unlimited(crew: Crew) -> Easing:
+        # Work that is nobody's skill needs nobody.
+        others = (
+            replace(each, skills=tuple(skill for skill in each.skills if skill not in crew.skills))
+            for each in scenario.crews
+        )
+        eased = replace(scenario, crews=tuple(each for each in others if each.skills))
+        change = f"there is always somebody on the spot for the work of crew {crew.name}"
+        easing = Easing("crew", crew.name, Degree.LARGE, change, eased)
+        return easing.with_milder(_crew_easings(scenario, crew), _no_walks(yard))
+
+    return together_then_alone(scenario.crews, no_crews, unlimited)
 
 
 def _crew_easings(scenario: Scenario, crew: Crew) -> Iterator[Easing]:

@@ -14,6 +14,7 @@ MINUTES_ALONE = ((5, 2, 1), (15, 10), (60, 30))
 MINUTES_TOGETHER = (60, 30, 15, 5, 2)
 HEADWAY_MINUTES = (30, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2)
 HEADWAYS_TRIED = 6
+LONGEST_DELAY = 4 * HOUR  # that spreading the departures out may cause
 LATER_ENDS = ((4 * HOUR, Degree.LARGE), (HOUR, Degree.MODERATE), (15 * MINUTE, Degree.SLIGHT))
 SLIGHT_DELAY, MODERATE_DELAY = 5 * MINUTE, HOUR  # at most, of all trains together
 
@@ -55,6 +56,8 @@ def _spread_out(scenario: Scenario, in_order: Sequence[Departure]) -> Iterator[E
                 time = max(time + headway, each.time)
                 if time > each.time:
                     delays[each.name] = time - each.time
+        if max(delays.values()) > LONGEST_DELAY:
+            continue
         where = " from one track" if len(by_gate) > 1 else ""
         change = (
             f"departures{where} are at least {duration(headway)} apart, which delays "
