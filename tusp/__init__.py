@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from tusp.api.checking import check as check
     from tusp.api.checking import stress as stress
     from tusp.api.display import show as show
+    from tusp.api.replanning import compare as compare
+    from tusp.api.replanning import replan as replan
     from tusp.api.scenario_builder import Member as Member
     from tusp.api.scenario_builder import ScenarioBuilder as ScenarioBuilder
     from tusp.api.studies import capacity as capacity
@@ -35,6 +37,7 @@ __version__ = "0.1.0"
 _NAMES_BY_MODULE = {
     "tusp.api.checking": ("check", "stress"),
     "tusp.api.display": ("show",),
+    "tusp.api.replanning": ("compare", "replan"),
     "tusp.api.scenario_builder": ("Member", "ScenarioBuilder"),
     "tusp.api.studies": ("capacity", "generate"),
     "tusp.api.writing": ("write_plan", "write_scenario", "write_yard"),

@@ -12,6 +12,7 @@ from tusp.model.plan import Plan
 from tusp.model.result import Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
+from tusp.report.changes import changed_actions
 from tusp.report.page.render import page_html, yard_svg
 from tusp.report.page.unfinished import can_be_replayed
 
@@ -27,6 +28,7 @@ class View:
     scenario: Scenario | None
     plan: Plan | None
     failure: Result | None = None  # in place of a plan
+    since: Plan | None = None  # an earlier plan, against which changes are marked
 
     @property
     def _replays(self) -> bool:
@@ -43,7 +45,8 @@ class View:
         write_atomically(path, self._page() if is_page else yard_svg(self.yard, self.scenario))
 
     def _page(self) -> str:
-        return page_html(self.yard, self.scenario, self.plan, failure=self.failure)
+        changed = changed_actions(self.since, self.plan) if self.since and self.plan else None
+        return page_html(self.yard, self.scenario, self.plan, changed=changed, failure=self.failure)
 
     def _repr_html_(self) -> str:
         # In a frame of its own, the page's styles and keys stay out of the notebook's.
@@ -58,8 +61,17 @@ class View:
         return f"<View: {'replay on' if self._replays else 'diagram of'} {self.yard.name!r}>"
 
 
-def show(yard: Yard, scenario: Scenario | None = None, plan: Plan | Result | None = None) -> View:
-    """Return a yard's diagram or, with a plan, its replay. A failure's is unfinished."""
+def show(
+    yard: Yard,
+    scenario: Scenario | None = None,
+    plan: Plan | Result | None = None,
+    *,
+    since: Plan | None = None,
+) -> View:
+    """Return a yard's diagram or, with a plan, its replay. A failure's is unfinished.
+
+    The replay marks the actions that have changed `since` an earlier plan.
+    """
     if scenario is None:
         if plan is not None:
             raise TuspError("a plan can only be shown with its scenario")
@@ -68,4 +80,4 @@ def show(yard: Yard, scenario: Scenario | None = None, plan: Plan | Result | Non
         return View(*valid_inputs(yard, scenario), None, plan)
     if plan is not None:
         plan = well_formed_plan(plan.plan if isinstance(plan, Result) else plan)
-    return View(*valid_inputs(yard, scenario), plan)
+    return View(*valid_inputs(yard, scenario), plan, since=since and well_formed_plan(since))

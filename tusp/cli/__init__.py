@@ -24,6 +24,7 @@ CLOSED_PIPE = 141
 
 COMMANDS = {
     "run": "plan a scenario on a yard",
+    "replan": "adapt a plan to a delay, keeping its past and changing little",
     "check": "validate a yard, a scenario or a plan",
     "show": "draw a yard, or replay a plan, as a web page",
     "sheets": "print the stabling, departure and duty sheets of a plan",
@@ -117,7 +118,8 @@ def _dispatch(arguments: list[str]) -> int:
 def _not_a_command(word: str) -> str:
     from tusp.formats.problems import did_you_mean, one_of, shown
 
-    hint = did_you_mean(word, COMMANDS) or f"; begin with {one_of(COMMANDS)}"
+    meant = "run" if word == "plan" else word  # nearer in sense than replan is
+    hint = did_you_mean(meant, COMMANDS) or f"; begin with {one_of(COMMANDS)}"
     return f"there is no command {shown(word)}{hint}"
 
 

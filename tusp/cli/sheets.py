@@ -10,8 +10,8 @@ from pathlib import PurePath
 from tusp.check.checker import check
 from tusp.cli import FAILURE, SUCCESS
 from tusp.cli.inputs import read_inputs, require_outputs
-from tusp.cli.times import time_within
 from tusp.formats.files import is_standard_output, write_atomically
+from tusp.formats.language.times import time_within
 from tusp.formats.spreadsheet import csv_text
 from tusp.formats.table.workbook import Sheet, workbook_bytes
 from tusp.model.errors import TuspError

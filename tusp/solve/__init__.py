@@ -51,17 +51,9 @@ def solve(
             f"{name_of(algorithm)} cannot let departures leave late. "
             "The algorithms auto and beam can."
         )
-    for name, function in (("progress", progress), ("on_plan", on_plan)):
-        if function is not None and not callable(function):
-            raise TuspError(f"{name} must be a function, not {function!r}")
-    limits = Limits(
-        seconds_option("time_limit", time_limit),
-        seconds_option("improve", improve),
-        threads=available_cores() if threads is None else whole_option("threads", threads, 1),
-        seed=whole_option("seed", seed, 0),
-        allow_late=bool(allow_late),
-        for_export=bool(for_export),
-    )
+    require_functions(progress=progress, on_plan=on_plan)
+    limits = valid_limits(time_limit, improve, seed, threads, allow_late)
+    limits = replace(limits, for_export=bool(for_export))
     explains = explain and algorithm in ("auto", "beam") and not for_export
     reserve = causes.SHARE * limits.seconds if explains else 0
     searching = replace(limits, seconds=limits.seconds - reserve)
@@ -87,6 +79,24 @@ def _search(run: Run, algorithm: str | Variant) -> None:
     run.search(algorithm, run.remaining())
     if run.best is not None and run.best.stats.get("exhausted") and not run.is_settled():
         run.attempt("exact", run.remaining())  # CBS has ruled out only plans that couple no units
+
+
+def valid_limits(
+    time_limit: float, improve: float, seed: int, threads: int | None, allow_late: bool
+) -> Limits:
+    return Limits(
+        seconds_option("time_limit", time_limit),
+        seconds_option("improve", improve),
+        threads=available_cores() if threads is None else whole_option("threads", threads, 1),
+        seed=whole_option("seed", seed, 0),
+        allow_late=bool(allow_late),
+    )
+
+
+def require_functions(**options: object) -> None:
+    for name, function in options.items():
+        if function is not None and not callable(function):
+            raise TuspError(f"{name} must be a function, not {function!r}")
 
 
 def require_algorithm(name: str) -> None:

@@ -1,4 +1,4 @@
-"""A time of the night, given on the command line."""
+"""A time of the night, given as an option."""
 
 import re
 

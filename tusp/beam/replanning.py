@@ -1,0 +1,228 @@
+"""The searches of a replan, in growing circles: a few units, more units, and a fresh start."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import count
+
+from tusp.beam.compile_problem import Compiled, compile_problem
+from tusp.beam.lateness import Postponements
+from tusp.beam.matching import ShortageError, first_matching
+from tusp.beam.mending import Attempt, Mending
+from tusp.beam.obstacle import name_event
+from tusp.beam.resume import resume
+from tusp.beam.search import DEFAULT_PARAMS, search
+from tusp.delays.replan.candidates import Candidates
+from tusp.delays.replan.remainder import Remainder, remainder
+from tusp.model.clock import clock
+from tusp.model.plan import Action, Plan
+from tusp.model.result import Limits, Progress
+from tusp.model.scenario import Departure
+
+FEW_UNITS = Attempt(most_taken_out=2, work=500, patience=1_000, temperature=0.5)
+MORE_UNITS = Attempt(most_taken_out=5, work=3_000, patience=2_000, temperature=1.0)
+LATE = MORE_UNITS._replace(may_hold=True)
+FRESH_NODES = 3_000  # for each event and unit, in the first round; all work doubles with each round
+ROUNDS_BEFORE_SETTLING = 3  # for a plan that is later, or holds more, than the old one
+MOST_ROUNDS = 20
+MOST_POSTPONEMENTS = 12
+SEEDS_PER_SEED = 1009
+FRESH_PARAMS = replace(DEFAULT_PARAMS, punctual_share=0.02)  # that has had its turn by then
+
+
+class Replanning:
+    def __init__(self, candidates: Candidates, limits: Limits, progress: Progress | None) -> None:
+        self._candidates, self._limits, self._progress = candidates, limits, progress
+        self._deadline = time.perf_counter() + limits.seconds
+        self._seeds = count(limits.seed * SEEDS_PER_SEED % (1 << 62))
+        self.work = 0
+        self.reason = "The search got nowhere before it was stopped."
+
+    @cached_property
+    def _cuts(self) -> list[Remainder]:
+        """The rest of the night, and again with the trips under way finished as planned."""
+        pool = self._candidates
+        cuts = (remainder(pool.night, pool.planned, pool.at, pool.absent, f) for f in (False, True))
+        return list({len(cut.committed): cut for cut in cuts if cut is not None}.values())
+
+    def find(self, must_be_late: bool) -> None:
+        if not self._can_begin():
+            return
+        deadline = self._deadline
+        if self._limits.allow_late:
+            self._deadline -= (1 - DEFAULT_PARAMS.punctual_share) * self._limits.seconds
+        is_overdue = any(d.time < self._candidates.at for d in self._cuts[0].scenario.departures)
+        must_be_late |= is_overdue
+        for rounds in range(1 if must_be_late else MOST_ROUNDS):
+            if any(self._is_done() for _ in self._round(rounds, may_start_afresh=not must_be_late)):
+                break
+            has_last_resort = self._candidates.best is not None or self._limits.allow_late
+            if has_last_resort and rounds + 1 >= ROUNDS_BEFORE_SETTLING:
+                break
+        self._deadline = deadline
+        if self._limits.allow_late and not self._is_done():
+            self._find_late()
+
+    def _can_begin(self) -> bool:
+        at = clock(self._candidates.at)
+        if not self._cuts:
+            self.reason = f"What is under way at {at} cannot be finished as the plan has it."
+            return False
+        rest = self._cuts[0]
+        if not rest.scenario.units and not (rest.scenario.departures or rest.scenario.keeps):
+            self._candidates.offer(rest.committed, Plan(rest.scenario.timing, ()), "retiming")
+            return False
+        compiled = compile_problem(self._candidates.yard, rest.scenario, postponed=_lateness(rest))
+        if (event := _shortage(compiled)) is None:
+            return True
+        wanting = name_event(compiled, event)
+        self.reason = f"After {at}, no unit of the right type is left for {wanting}."
+        return self._limits.allow_late and len(compiled.problem.slots) == len(compiled.units)
+
+    def _round(self, rounds: int, may_start_afresh: bool) -> Iterator[None]:
+        """Make ever wider attempts, and yield after each."""
+        growth = 1 << rounds
+        wider = MORE_UNITS._replace(work=MORE_UNITS.work * growth)
+        for rest in self._cuts:
+            mending = Mending(rest, rest.planned, _lateness(rest))
+            is_held = any(a.kind == "arrive" and a.end > a.start for a in rest.planned)
+            if not rounds:
+                self._mend(rest, mending, FEW_UNITS._replace(may_hold=is_held))
+                yield
+            self._mend(rest, mending, wider._replace(may_hold=is_held))
+            yield
+            if self._candidates.best is None:
+                self._mend(rest, mending, wider._replace(may_hold=True))
+                yield
+        if may_start_afresh:
+            rest = self._cuts[rounds % len(self._cuts)]
+            self._start_afresh(rest, FRESH_NODES * mending.size * growth, allow_late=False)
+            yield
+
+    def _find_late(self) -> None:
+        """Let only the departures that fail be late, and then those behind them too."""
+        rest = self._cuts[0]
+        found = [self._postpone(rest, others_wait) for others_wait in (False, True)]
+        if not any(found) and not self._must_stop():
+            self._start_afresh(rest, None, allow_late=True)
+        best = None
+        while best is not self._candidates.best:
+            best = self._candidates.best
+            for seconds in _passed_on(rest, best.actions if best else ()):
+                if self._must_stop() or best is not self._candidates.best:
+                    break
+                self._mend(rest, Mending(rest, rest.planned, seconds), LATE)
+
+    def _postpone(self, rest: Remainder, others_wait: bool) -> bool:
+        seconds = _lateness(rest)
+        mending = Mending(rest, rest.planned, seconds)
+        postponed = Postponements(mending.compiled, DEFAULT_PARAMS)
+        postponed.seconds.update(seconds)
+        for _ in range(MOST_POSTPONEMENTS):
+            compiled, stuck_at = mending.compiled, _shortage(mending.compiled)
+            if stuck_at is None and self._mend(rest, mending, LATE):
+                return True
+            stuck_at = mending.stuck_at if stuck_at is None else stuck_at
+            if self._must_stop() or not postponed.widen(compiled, stuck_at):
+                break
+            failed = compiled.happenings[min(stuck_at, len(compiled.happenings) - 1)]
+            if isinstance(failed, Departure) and not others_wait:
+                postponed.seconds = seconds | {failed.name: postponed.seconds[failed.name]}
+            seconds = dict(postponed.seconds)
+            mending = Mending(rest, rest.planned, seconds)
+        return False
+
+    def improve(self) -> None:
+        """Go on from the best plan until the time for improving is up."""
+        self._deadline = time.perf_counter() + self._limits.improve_seconds
+        rounds = count()
+        while (best := self._candidates.best) and any(best.price[:3]) and self._cuts:
+            if self._must_stop():
+                return
+            rest = self._cuts[0]
+            # Every other attempt starts from the old plan, which may lie nearer to a better one.
+            actions = rest.planned if next(rounds) % 2 else best.actions
+            future = [action for action in actions if not _is_committed(rest, action)]
+            mending = Mending(rest, future, _lateness(rest, best.actions))
+            self._mend(rest, mending, MORE_UNITS._replace(may_hold=best.price.held > 0))
+
+    def _mend(self, rest: Remainder, mending: Mending, attempt: Attempt) -> bool:
+        before = mending.work
+        plan = mending.run(attempt._replace(seed=next(self._seeds)), self._must_stop)
+        self.work += mending.work - before
+        if plan is not None:
+            self._candidates.offer(rest.committed, plan, "local search")
+        return plan is not None
+
+    def _start_afresh(self, rest: Remainder, nodes: int | None, allow_late: bool) -> None:
+        limits = replace(
+            self._limits,
+            seconds=max(self._deadline - time.perf_counter(), 0),
+            improve_seconds=0,
+            nodes=nodes,
+            seed=next(self._seeds),
+            allow_late=allow_late,
+        )
+        yard, progress = self._candidates.yard, self._progress
+        result = search(
+            yard, rest.scenario, limits, progress, FRESH_PARAMS, resume=partial(resume, rest)
+        )
+        self.work += result.stats["nodes"]
+        if result.plan is not None:
+            self._candidates.offer(rest.committed, result.plan, "beam")
+        elif limits.seconds:
+            self.reason = f"From {clock(self._candidates.at)} on: {result.reason}"
+        if result.interrupted:
+            raise KeyboardInterrupt
+        if result.plan is not None:
+            mending = Mending(rest, result.plan.actions, _lateness(rest, result.plan.actions))
+            may_hold = result.plan.cost.held_seconds > 0
+            self._mend(rest, mending, MORE_UNITS._replace(may_hold=may_hold))
+
+    def _is_done(self) -> bool:
+        return self._candidates.is_as_punctual_as_before() or self._must_stop()
+
+    def _must_stop(self) -> bool:
+        if self._progress is not None:
+            self._progress({"algorithm": "replan", "states": self.work})
+        return time.perf_counter() >= self._deadline
+
+
+def _shortage(compiled: Compiled) -> int | None:
+    """Return the first event for which there can be no unit, if there is one."""
+    try:
+        first_matching(compiled.problem)
+    except ShortageError as shortage:
+        return shortage.event
+    return None
+
+
+def _lateness(rest: Remainder, actions: Sequence[Action] | None = None) -> dict[str, int]:
+    """Return by how much each departure is late in some actions, by default the planned ones."""
+    late = {
+        each.train: each.late
+        for each in (rest.planned if actions is None else actions)
+        if each.late
+    }
+    overdue = {each.name: rest.scenario.start - each.time for each in rest.scenario.departures}
+    least = {name: max(late.get(name, 0), seconds) for name, seconds in overdue.items()}
+    return {name: seconds for name, seconds in least.items() if seconds > 0}
+
+
+def _passed_on(rest: Remainder, actions: Sequence[Action]) -> Iterator[Mapping[str, int]]:
+    """Yield postponements in which a late train swaps with one of its type that is due later."""
+    late = _lateness(rest, actions)
+    departures = sorted(rest.scenario.departures, key=lambda each: -each.time)
+    for train in (each for each in departures if each.name in late):
+        types, leaves = {want.type for want in train.wants}, train.time + late[train.name]
+        for other in departures:
+            is_alike = any(want.type in types for want in other.wants)
+            if is_alike and other.name not in late and train.time < other.time < leaves:
+                others = {name: seconds for name, seconds in late.items() if name != train.name}
+                yield _lateness(rest, ()) | others | {other.name: leaves - other.time}
+                break
+
+
+def _is_committed(rest: Remainder, action: Action) -> bool:
+    return action.start < rest.scenario.start or action in rest.committed
