@@ -26,7 +26,7 @@ LATE = MORE_UNITS._replace(may_hold=True)
 FRESH_NODES = 3_000  # for each event and unit, in the first round; all work doubles with each round
 ROUNDS_BEFORE_SETTLING = 3  # for a plan that is later, or holds more, than the old one
 MOST_ROUNDS = 20
-MOST_POSTPONEMENTS = 12
+MOST_POSTPONEMENTS = 9  # each doubles a delay
 SEEDS_PER_SEED = 1009
 FRESH_PARAMS = replace(DEFAULT_PARAMS, punctual_share=0.02)  # that has had its turn by then
 
@@ -211,16 +211,17 @@ def _lateness(rest: Remainder, actions: Sequence[Action] | None = None) -> dict[
 
 
 def _passed_on(rest: Remainder, actions: Sequence[Action]) -> Iterator[Mapping[str, int]]:
-    """Yield postponements in which a late train swaps with one of its type that is due later."""
+    """Yield postponements in which a late train hands its delay to a later one of its type."""
     late = _lateness(rest, actions)
     departures = sorted(rest.scenario.departures, key=lambda each: -each.time)
     for train in (each for each in departures if each.name in late):
         types, leaves = {want.type for want in train.wants}, train.time + late[train.name]
         for other in departures:
             is_alike = any(want.type in types for want in other.wants)
-            if is_alike and other.name not in late and train.time < other.time < leaves:
+            if is_alike and train.time < other.time < leaves + late.get(other.name, 0):
+                needed = max(leaves - other.time, late.get(other.name, 0))
                 others = {name: seconds for name, seconds in late.items() if name != train.name}
-                yield _lateness(rest, ()) | others | {other.name: leaves - other.time}
+                yield _lateness(rest, ()) | others | {other.name: needed}
                 break
 
 
