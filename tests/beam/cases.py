@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from tests.cbs.cases import instance
 from tusp.beam.search import search
 from tusp.check.checker import check
@@ -10,7 +12,8 @@ FORK = "track g: 300m reverse; track 1, 2: 300m park reverse; switch s: g | 1, 2
 def run(yard, scenario, nodes=STATES, progress=None, **limits):
     result = search(yard, scenario, Limits(seconds=600, nodes=nodes, **limits), progress)
     if result.plan is not None:
-        assert check(yard, scenario, result.plan).fault is None
+        plan = replace(result.plan, allow_late=limits.get("allow_late", False))
+        assert check(yard, scenario, plan).fault is None
     return result
 
 

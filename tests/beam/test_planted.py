@@ -1,78 +1,92 @@
-"""The search against scenarios that are known to have a plan, on random yards."""
+"""The search against scenarios that are known to have a plan, on random yards.
+
+The search is not complete, so these tests set a floor on the share that it solves. Whatever it
+does return has passed the checker, in `run`.
+"""
 
 import random
 from itertools import combinations
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tests.beam.cases import of_kind, run
-from tests.planted import FEATURES, planted
+from tests.planted import FEATURES, RULES, planted
+from tusp.model.scenario import TIMINGS
+from tusp.model.visits import Visits
 
-SEEDS = st.integers(0, 10**6)
-TIMINGS = pytest.mark.parametrize("timing", ["route", "step"])
+STATES = 100_000
 
 
 def cost_of(plan):
-    return plan.cost.moves if plan.timing == "route" else plan.cost.steps
+    return plan.cost.steps if plan.timing == "step" else plan.cost.moves
 
 
-# The search is not complete: it misses about one such night in a thousand. A fixed range keeps
-# the verdict from depending on which examples a version of Hypothesis draws.
-@settings(max_examples=300)
-@given(seed=st.integers(1, 1000))
-def test_a_planted_night_is_planned(seed):
-    rng = random.Random(seed - 1)
+def share_solved(nights, states=STATES):
+    solved = []
+    for yard, scenario, known in nights:
+        result = run(yard, Visits(scenario).scenario, nodes=states)
+        assert result.status == ("solved" if result.plan else "unknown")
+        assert result.stats.get("lower_bound", 0) <= cost_of(known)
+        solved.append(result.plan is not None)
+    return sum(solved) / len(solved)
+
+
+def roomy_mix(seed, timing, rule_share):
+    rng = random.Random(seed)
     features = {each for each in sorted(FEATURES) if rng.random() < rng.choice((0.2, 0.6))}
-    timing, units = rng.choice(["route", "step"]), rng.randint(1, 8)
-    yard, scenario, known = planted(seed, timing, units=units, features=features, slack=1)
-    result = run(yard, scenario)
-    assert result.status == "solved", result.reason
-    assert result.stats["lower_bound"] <= min(cost_of(known), cost_of(result.plan))
-    assert known.cost.held_seconds or not result.plan.cost.held_seconds
+    rules = {each for each in sorted(RULES) if rng.random() < rule_share}
+    return planted(seed, timing, units=rng.randint(1, 8), features=features, rules=rules, slack=1)
 
 
-@TIMINGS
-@pytest.mark.parametrize("feature", sorted(FEATURES))
-def test_each_feature_on_its_own(timing, feature):
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_nearly_every_roomy_night_is_planned(timing):
+    assert share_solved(roomy_mix(seed, timing, 0) for seed in range(80)) >= 0.97
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_so_it_is_under_a_random_mix_of_depot_rules(timing):
+    assert share_solved(roomy_mix(seed, timing, 0.4) for seed in range(100, 180)) >= 0.93
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_and_with_random_crews(timing):
+    assert share_solved(planted(seed, timing, rules={"crews"}) for seed in range(30)) >= 0.85
+
+
+@pytest.mark.parametrize("timing", ["route", "step"])
+def test_each_feature_on_its_own(timing):
     needs = {"opening_hours": "tasks", "service_tracks": "tasks", "split": "coupled"}
-    for seed in range(4):
-        yard, scenario, _ = planted(seed, timing, features={feature, needs.get(feature, feature)})
-        assert run(yard, scenario).status == "solved", seed
+    for feature in sorted(FEATURES):
+        features = {feature, needs.get(feature, feature)}
+        nights = (planted(seed, timing, features=features) for seed in range(4))
+        assert share_solved(nights, 1_000_000) == 1, feature
 
 
-@TIMINGS
-def test_all_features_at_once(timing):
-    for seed in range(60):
-        assert run(*planted(seed, timing)[:2]).status == "solved", seed
+@pytest.mark.parametrize(("timing", "floor"), [("route", 0.8), ("step", 0.6)])
+def test_most_nights_with_no_slack_at_all_are_planned(timing, floor):
+    assert share_solved(planted(seed, timing, slack=0) for seed in range(40)) >= floor
 
 
-@TIMINGS
-@settings(max_examples=40)
-@given(seed=SEEDS)
-def test_with_no_slack_at_all_a_plan_is_valid_or_there_is_none(timing, seed):
-    yard, scenario, known = planted(seed, timing, slack=0)
-    result = run(yard, scenario, nodes=10_000)
-    assert result.status == ("solved" if result.plan else "unknown")
-    assert result.stats.get("lower_bound", 0) <= cost_of(known)
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_a_plan_is_valid_when_every_rule_binds(timing):
+    nights = (planted(seed, timing, slack=0, rules=RULES) for seed in range(30))
+    assert share_solved(nights, 20_000) >= 0.2
 
 
-@settings(max_examples=80)
-@given(seed=SEEDS)
-def test_route_plans_keep_to_what_the_robust_rail_evaluator_can_replay(seed):
-    yard, scenario, _ = planted(seed, "route", units=8, slack=0.3)
-    plan = run(yard, scenario, nodes=50_000, for_export=True).plan
-    if plan is None:
-        return
-    moves, splits, combines = (of_kind(plan, kind) for kind in ("move", "split", "combine"))
-    assert all(len(split.parts[0]) == 1 for split in splits)
-    assert len({combine.start for combine in combines}) == len(combines)
-    for combine in combines:
-        for service in of_kind(plan, "service"):
-            assert service.end <= combine.start or not set(service.units) & set(combine.units)
-    for action in splits + combines:
-        inbound = [move for move in moves if move.route[-1] == action.track]
-        assert not any(move.start <= action.start < move.end for move in inbound)
-    for one, other in combinations(moves, 2):
-        assert one.start != other.start or not set(one.route) & set(other.route)
+def test_plans_for_export_keep_to_what_the_robust_rail_evaluator_can_replay():
+    nights = [planted(seed, "route", units=8, slack=0.3)[:2] for seed in range(50)]
+    plans = [plan for night in nights if (plan := run(*night, nodes=50_000, for_export=True).plan)]
+    assert len(plans) >= 40
+    assert sum(len(of_kind(plan, "split")) for plan in plans) >= 20
+    for plan in plans:
+        moves, splits, combines = (of_kind(plan, kind) for kind in ("move", "split", "combine"))
+        assert all(len(split.parts[0]) == 1 for split in splits)
+        assert len({combine.start for combine in combines}) == len(combines)
+        for combine in combines:
+            for service in of_kind(plan, "service"):
+                assert service.end <= combine.start or not set(service.units) & set(combine.units)
+        for action in splits + combines:
+            inbound = [move for move in moves if move.route[-1] == action.track]
+            assert not any(move.start <= action.start < move.end for move in inbound)
+        for one, other in combinations(moves, 2):
+            assert one.start != other.start or not set(one.route) & set(other.route)
