@@ -81,10 +81,19 @@ def compile_problem(
     rules["end"] = end
 
     profiles: dict[bytes, int] = {}
+    is_open = np.ones(len(table.uses), np.uint8)
+    for closure in scenario.closures:
+        if closure.start <= rules["start"] and closure.end >= end:
+            is_open[table.number[closure.track]] = 0
+    is_open[[table.number[stand.track] for stand in scenario.stands]] = 1
     of_type = {
         unit_type: _type_fields(table, unit_type)
         | {"restrictions": restrictions}
-        | {"profile": profiles.setdefault(table.allows([unit_type]).tobytes(), len(profiles))}
+        | {
+            "profile": profiles.setdefault(
+                (table.allows([unit_type]) * is_open).tobytes(), len(profiles)
+            )
+        }
         for unit_type, restrictions in shape.restrictions.items()
     }
     set_numbers = {bits: number for number, bits in enumerate(services.task_sets.tolist())}

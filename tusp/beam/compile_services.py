@@ -53,13 +53,14 @@ def compile_services(table: Table, rails: Rails, units: list[Unit], tasks: list[
 def _offers(table: Table, rails: Rails, tasks: list[str]) -> tuple[Records, NDArray[np.int32]]:
     """Return what is offered where, ordered by task, and the opening hours."""
     scenario, rows, periods, place = table.scenario, [], list[tuple[int, int]](), len(table.uses)
+    most_at_once = len(scenario.units) * (1 + len(scenario.overlapping))
     for number, facility in enumerate(table.yard.facilities):
         parts = [table.number[name] for name in facility.tracks]
         hours = [(scenario.round_up(a), b) for a, b in facility.open_periods(scenario.end)]
         shared = {
             "facility": number,
             "first_place": place,
-            "end_place": place + min(facility.capacity, len(scenario.units)),
+            "end_place": place + min(facility.capacity, most_at_once),
             "first_period": len(periods),
             "end_period": len(periods) + len(hours),
         }

@@ -1,15 +1,18 @@
-"""Running trials of the beam until there is a first plan."""
+"""Running trials of the beam, and completing their drafts, until there is a first plan."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from tusp.beam.compile_problem import Compiled
+from tusp.beam.completer import Completer
 from tusp.beam.effort import Effort
 from tusp.beam.kernels.frontier import POOLS
 from tusp.beam.kernels.problem import ARRIVAL, BeamProblem
 from tusp.beam.kernels.state import new_store
+from tusp.beam.local_search import LocalSearch
 from tusp.beam.matching import first_matching
 from tusp.beam.params import BeamParams
 from tusp.beam.pipeline import MustStop
@@ -17,6 +20,9 @@ from tusp.beam.strategy import Strategy
 from tusp.beam.trial import Outcome, Path, Trial, run_trial
 
 BYTES_BESIDE_A_STATE = 1024  # its step, its share of the trail, and its fingerprints
+
+# What a job returns: the learning from it, which the calling thread does in a fixed order.
+Lesson = Callable[[], None]
 
 
 class Finder:
@@ -33,7 +39,8 @@ class Finder:
         parks = problem.network.tracks["park"][gates]
         self._can_hold = compiled.table.may_hold_arrivals and not parks.all()
         self._events = min(len(compiled.happenings) + 1, params.most_events_counted)
-        self._turns, self._width = count(), 0
+        self._completer = Completer(problem, params, seed)
+        self._turns, self._width, self._trial_states = count(), 0, 0
         self.best: Path | None = None
 
     @property
@@ -53,35 +60,53 @@ class Finder:
             # While each trial gets further than the last, those proposed ahead would be wasted.
             ahead = 2 + failures // params.failures_per_trial_in_flight if failures else 1
             while len(pipeline) < min(ahead, params.most_in_flight):
-                strategy = self._next_strategy()
-                pipeline.add(partial(self._run, strategy, strategy.propose()))
-            self._learn(*pipeline.take())
+                pipeline.add(self._next_job())
+            pipeline.take()()
             if self._prompt.obstacle > obstacle:
                 pipeline.drop_the_rest()
+                self._completer.forget()
             if self._is_over():
                 break
         pipeline.drop_the_rest()
 
-    def _next_strategy(self) -> Strategy:
-        may_hold = self._can_hold and self._has_stalled(self._params.work_before_holding)
-        holds = may_hold and next(self._turns) % self._params.holding_turn == 0
-        return self._holding if holds else self._prompt
+    def _next_job(self) -> Callable[[MustStop], Lesson]:
+        params, completer = self._params, self._completer
+        may_hold = self._can_hold and self._has_stalled(params.work_before_holding)
+        is_due = completer.work < params.completing_share * self._trial_states
+        if is_due and self._prompt.failures and completer.has_work():
+            return partial(self._complete, completer.next_search(may_hold and self.best is None))
+        holds = may_hold and next(self._turns) % params.holding_turn == 0
+        strategy = self._holding if holds else self._prompt
+        return partial(self._run, strategy, strategy.propose())
 
-    def _run(
-        self, strategy: Strategy, trial: Trial, must_stop: MustStop
-    ) -> tuple[Strategy, Trial, Outcome]:
-        return strategy, trial, run_trial(self._problem, trial, must_stop)
+    def _run(self, strategy: Strategy, trial: Trial, must_stop: MustStop) -> Lesson:
+        return partial(self._learn, strategy, trial, run_trial(self._problem, trial, must_stop))
+
+    def _complete(self, search: LocalSearch, must_stop: MustStop) -> Lesson:
+        return partial(self._learn_from_slice, self._completer.run(search, must_stop))
+
+    def _learn_from_slice(self, was_legal: bool) -> None:
+        self._effort.states += self._completer.slice
+        if path := self._completer.learn(was_legal):
+            self._keep(path)
 
     def _learn(self, strategy: Strategy, trial: Trial, outcome: Outcome) -> None:
         strategy.learn(trial, outcome)
         self._effort.states += outcome.states
         self._effort.trials += 1
-        self._width, path = trial.breadth.width, outcome.path
+        self._trial_states += outcome.states
+        self._width = trial.breadth.width
+        if outcome.draft is not None and strategy is self._prompt:
+            self._completer.offer(outcome.draft)
+        self._keep(outcome.path)
+
+    def _keep(self, path: Path) -> None:
         if path.complete and (self.best is None or path.price < self.best.price):
             self.best, self._holding.most_held = path, path.price.held
 
     def _has_stalled(self, work_per_event: int) -> bool:
-        stalled = self._prompt.states_since_progress >= self._events * work_per_event
+        work = work_per_event * self._events**2 // self._params.most_events_counted
+        stalled = self._prompt.states_since_progress >= work
         return stalled or self._prompt.has_given_up()
 
     def _is_over(self) -> bool:

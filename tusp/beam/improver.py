@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from random import Random
 
 from tusp.beam.effort import Effort
 from tusp.beam.kernels.problem import BeamProblem
@@ -11,8 +12,7 @@ from tusp.beam.local_search import LocalSearch
 from tusp.beam.params import BeamParams
 from tusp.beam.pipeline import MustStop
 from tusp.beam.trial import Path
-
-SEEDS_PER_SEED = 1009  # keeps the threads of one seed apart from those of the next
+from tusp.beam.weights import SEED_BITS
 
 
 class Improver:
@@ -26,12 +26,16 @@ class Improver:
     def tidy(self) -> None:
         """Take the detours out of a first plan, with a fixed amount of work."""
         params, price = self._params, self.best.price
-        work = min(params.tidying_work_per_step * len(self.best.steps), params.most_tidying_work)
+        excess = price.cost - params.tidy_factor * self._bound
+        most = params.most_tidying_work // int(self._problem.network.rules["parts"])
+        work = min(round(params.tidying_work * excess * len(self.best.steps)), most)
+        if self._problem.units["todo"].any() or self._problem.slots["position"].any():
+            work = max(work, params.least_tidying_work)
         if price.late or price.held:
             work = params.hold_work
         if self._effort.limits.nodes is not None:
             work = min(work, self._effort.limits.nodes)
-        if price > (0, 0, self._bound):
+        if work > 0 and price > (0, 0, self._bound):
             search = self._new_search(0)
             self._effort.pipeline.add(partial(search.run, work))
             if self._effort.pipeline.take():
@@ -71,7 +75,7 @@ class Improver:
         settings = self._params.repair._replace(
             good_enough=self._bound,
             options=SERVES_ON_THE_WAY | MAY_HOLD * (self.best.price.held > 0),
-            seed=(self._effort.limits.seed * SEEDS_PER_SEED + number) % (1 << 62),
+            seed=Random(f"{self._effort.limits.seed} {number}").getrandbits(SEED_BITS),
         )
         return LocalSearch(self._problem, self.best, settings)
 

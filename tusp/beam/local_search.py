@@ -8,12 +8,12 @@ import numpy as np
 from tusp.beam.kernels.changes import Familiar, action_key
 from tusp.beam.kernels.draft import ACCEPTED, BEST, DRAFTS, EFFECT, SUMMARY, TRIED, Drafts, Room
 from tusp.beam.kernels.journal import new_journal
-from tusp.beam.kernels.journey import BLOCK, SEEN, STAY, Journeys, Search
 from tusp.beam.kernels.problem import ARRIVAL, NEVER, BeamProblem
 from tusp.beam.kernels.repair import repair
 from tusp.beam.kernels.replay import new_replayer
 from tusp.beam.kernels.routes import DEADLINE
 from tusp.beam.kernels.state import LONGEST_CONVOY, MOVE, NEXT_EVENT, STEP
+from tusp.beam.kernels.stays import BLOCK, SEEN, STAY, Journeys, Search
 from tusp.beam.trial import Path, Price
 from tusp.beam.weights import REPAIR, Repair
 from tusp.network.records import NONE, Records, record_of
@@ -112,6 +112,10 @@ class LocalSearch:
     def changes(self) -> int:
         """How many actions of the best draft are not familiar."""
         return int(self.search.drafts.summaries[BEST]["changes"])
+
+    @property
+    def left_out(self) -> int:
+        return int(self.search.drafts.summaries[BEST]["left_out"])
 
     def cool_to(self, temperature: float) -> None:
         self.search.journeys.prices["temperature"] = temperature

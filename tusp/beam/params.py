@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tusp.beam.weights import HURRIED, Repair, Weights
+from tusp.beam.weights import COMPLETING, HURRIED, Repair, Weights
 from tusp.model.errors import TuspError
 
 
@@ -78,7 +78,8 @@ class BeamParams:
     failures_per_restart: int = 8  # what each restart adds to the count that sets the width
     exhaustive_trials: int = _at_least(1, 16)  # with nothing left to try, before it gives up
 
-    # Holding arrivals. Work is counted in states for each event, up to so many events.
+    # Holding arrivals. Work is counted in states for each event, up to so many events;
+    # a night with fewer events gets less for each, too.
     work_before_holding: int = 20_000
     work_before_accepting_holds: int = 200_000
     most_events_counted: int = _at_least(1, 40)
@@ -86,8 +87,17 @@ class BeamParams:
 
     # The local search. Its work is counted in routes sought.
     repair: Repair = field(default_factory=Repair)
-    tidying_work_per_step: int = 300  # of a first plan, before it is returned
-    most_tidying_work: int = 100_000
+    # A draft that leaves units out is completed by turns with the trials.
+    completing: Repair = field(default=COMPLETING)
+    completing_share: float = 1.0  # its work, for each state of theirs
+    completing_slice: int = _at_least(1, 300)  # for each event and each unit
+    slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
+    most_units_from_nothing: int = 16  # on larger nights, only the trials' drafts are completed
+    # A first plan is tidied before it is returned, the more so the further it is from the bound.
+    tidy_factor: float = 1.5  # a plan within this many times the lower bound gets the least work
+    tidying_work: int = 40  # for each step and each move beyond that
+    least_tidying_work: int = 1500
+    most_tidying_work: int = 8_000_000  # over the yard's parts, as routes take longer on more
     hold_work: int = 1_000_000  # on a first plan that holds an arrival or is late
     improving_slice: int = _at_least(1, 30_000)  # between two looks at the other threads' plans
     first_temperature: float = 0.4  # while improving; it falls with the time

@@ -18,10 +18,9 @@ from tusp.beam.kernels.state import (
 from tusp.beam.matching import stirred
 from tusp.beam.params import BeamParams
 from tusp.beam.trial import Outcome, Path, Trial
-from tusp.beam.weights import Breadth, Weights
+from tusp.beam.weights import SEED_BITS, Breadth, Weights
 
 ALWAYS_MOVE = -1.0  # a tolerance below any trouble
-SEED_BITS = 62
 
 
 class Lead(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.beam.kernels.problem import NEVER, BeamProblem
+from tusp.beam.kernels.problem import FINISH, NEVER, BeamProblem
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
 from tusp.beam.kernels.state import MOVE, NEXT_EVENT, STEP, Store
 from tusp.beam.kernels.sweep import advance
@@ -69,6 +69,7 @@ class Outcome:
     states: int
     exhaustive: bool  # it never had to drop a state for lack of width
     cut_short: bool  # it was stopped while still alive
+    draft: Path | None = None  # the whole night, if it got to the end by giving up on some units
 
 
 def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
@@ -89,11 +90,11 @@ def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool])
         advance(problem, work, int(cursor["states"]) + at_once + 1)
         if cursor["status"] != RUNNING or cursor["layer"] > trial.until or must_stop():
             break
-        if cursor["trail_size"] == len(work.trail):
+        if cursor["trail_size"] + problem.network.rules["longest_train"] >= len(work.trail):
             work = work._replace(trail=np.resize(work.trail, 2 * len(work.trail)))
 
     # Replaying what was found tells which units went with which departures.
-    steps, found = _steps_to_root(work), bool(cursor["status"] == FOUND)
+    steps, found = _steps_to(work, ROOT), bool(cursor["status"] == FOUND)
     present = store.units[ROOT, : store.queues[ROOT, -1]["first"]]
     if not replay(problem, replayer, steps, found):
         raise RuntimeError("the beam search could not replay its own steps")
@@ -108,8 +109,11 @@ def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool])
         reach=int(cursor["layer"]),
         undone=int(cursor["undone"]) + _open_tasks(problem, store),
     )
-    exhaustive = not work.frontier.pools["overflowed"].any()
-    return Outcome(path, int(cursor["states"]), exhaustive, bool(cursor["status"] == RUNNING))
+    exhaustive, is_alive = not work.frontier.pools["overflowed"].any(), cursor["status"] == RUNNING
+    draft = None
+    if path.missed and not is_alive and problem.events[path.reach]["kind"] == FINISH:
+        draft = Path(trial.origin.slot_of, np.concatenate([kept, _steps_to(work, LATEST)]))
+    return Outcome(path, int(cursor["states"]), exhaustive, bool(is_alive), draft)
 
 
 def copy_row(source: Store, source_row: int, target: Store, target_row: int) -> None:
@@ -123,9 +127,9 @@ def _open_tasks(problem: BeamProblem, store: Store) -> int:
     return sum(bits.bit_count() for bits in problem.services.task_sets[todo].tolist())
 
 
-def _steps_to_root(work: Workspace) -> Records:
+def _steps_to(work: Workspace, row: int) -> Records:
     parents, chain = work.trail["parent"], []
-    at = int(work.frontier.store.totals[ROOT]["trail"])
+    at = int(work.frontier.store.totals[row]["trail"])
     while parents[at] != NONE:
         chain.append(at)
         at = int(parents[at])

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from tusp.beam.kernels.problem import NEVER
 from tusp.network.records import record_type
 
+SEED_BITS = 62
+
 
 class Weights(NamedTuple):
     """What the estimate charges, in moves. Lengths count in mean units, times in typical moves."""
@@ -135,6 +137,7 @@ class Repair(NamedTuple):
     absence_growth: float = 0.05  # more, with each round in which it stays out
     temperature: float = 0.2  # by how much, on average, a worse draft is still accepted
     most_taken_out: int = 5  # units, in one round
+    focus_chance: float = 0.7  # that the first of those is one that is left out, or moves often
     wander_chance: float = 0.4  # that the next of those is related to the last, not to the first
     whole_block_chance: float = 0.85  # that neighbours are taken out, or put back, as one
     in_order_chance: float = 0.3  # that units are put back in their order of arrival
@@ -147,6 +150,9 @@ class Repair(NamedTuple):
     options: int = 0  # for its routes, as `STEP.options`
     seed: int = 0
 
+
+# While units are left out, time on the ladder is worth more than a move is.
+COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
 
 REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)

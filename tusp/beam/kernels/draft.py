@@ -24,7 +24,7 @@ from tusp.beam.kernels.journal import (
 from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, DEPARTURE, NEVER, BeamProblem
 from tusp.beam.kernels.replay import CURRENT, REPLAYER_ROWS, Replayer, end_plan, take_step
 from tusp.beam.kernels.routes import corridor_of, entered_by, track_at
-from tusp.beam.kernels.state import NEXT_EVENT, State, copy, copy_state, state_at
+from tusp.beam.kernels.state import GIVE_UP, NEXT_EVENT, State, copy, copy_state, state_at
 from tusp.beam.kernels.steps import begin, set_deadlines
 from tusp.network.jit import accessor, helper, inline
 from tusp.network.records import NONE, Record, Records, record_type
@@ -140,7 +140,7 @@ def _note_effect(
         return
     if step.kind == NEXT_EVENT and event.kind == ARRIVAL:
         effect.destination, effect.entered_by = event.track, event.end ^ 1
-    if step.node == NONE:
+    if step.node == NONE or step.kind == GIVE_UP:
         return
     trip, stages, last = router.trip, schedule.stages, schedule.outline.stages - 1
     effect.origin, effect.ready, effect.start = trip.track, trip.ready, stages[0].start

@@ -12,7 +12,6 @@ from tusp.beam.kernels.draft import (
     BACKUP,
     BEST,
     TRIED,
-    Drafts,
     copy_draft,
     delay_risk,
     measure_room,
@@ -20,19 +19,20 @@ from tusp.beam.kernels.draft import (
     train_width,
 )
 from tusp.beam.kernels.heap import pop, push
-from tusp.beam.kernels.journey import APPEARED, DROVE, RODE, SERVED, Search, find_journey
+from tusp.beam.kernels.journey import find_journey
 from tusp.beam.kernels.problem import NEVER, BeamProblem
 from tusp.beam.kernels.randomness import draw, draw_share
+from tusp.beam.kernels.removal import drop_from_steps, leave_out, take_out
 from tusp.beam.kernels.replay import CURRENT
-from tusp.beam.kernels.routes import FLIPPED, NODE_SHIFT
-from tusp.beam.kernels.state import MAY_HOLD, MOVE, NEXT_EVENT, SERVE
+from tusp.beam.kernels.routes import FLIPPED
+from tusp.beam.kernels.state import GIVE_UP, MAY_HOLD, MOVE, NEXT_EVENT, SERVE
+from tusp.beam.kernels.stays import APPEARED, DROVE, RODE, SERVED, Search
 from tusp.network.jit import helper, inline, kernel
 from tusp.network.records import NONE, Record
 from tusp.network.reference import by_reference
 
 ORDER_SCALE = 1 << 20
-MOST_DRAWS = 8  # for each unit that is to be taken out
-NEARBY_STEPS = 6  # how far apart, on average, two steps are that may be in each other's way
+LEFT_OUT_FIRST = 4  # how much earlier in the order a unit tends to come if it was out before
 
 
 @kernel
@@ -44,31 +44,46 @@ def repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
 @helper
 def _repair(problem: BeamProblem, search: Search, until_work: int) -> bool:
     drafts, prices, block = search.drafts, search.journeys.prices, search.journeys.block
-    if drafts.summaries[ACCEPTED].objective == NONE:
-        _restore(search, ACCEPTED)
-        if not _judge(problem, search):
-            return False
-        copy_draft(drafts, TRIED, ACCEPTED)
-        copy_draft(drafts, TRIED, BEST)
-        _put_in_time_order(problem, search)
-        if _judge(problem, search) and _worth(search, TRIED) <= _worth(search, ACCEPTED):
-            copy_draft(drafts, TRIED, ACCEPTED)
+    if drafts.summaries[ACCEPTED].objective == NONE and not _take_over(problem, search):
+        return False
     while block.routings < until_work and not _is_good_enough(drafts.summaries[BEST], prices):
         _restore(search, ACCEPTED)
         limit = _worth(search, ACCEPTED) - prices.temperature * np.log(1.0 - draw_share(block))
         if draw_share(block) < prices.reorder_chance and _judge(problem, search):
             _put_in_time_order(problem, search)
         else:
-            _take_out(problem, search)
-        search.journeys.block.rounds += 1
+            take_out(problem, search)
         if _judge(problem, search) and _put_back(problem, search, limit):
-            search.journeys.block.accepted += 1
             copy_draft(drafts, TRIED, ACCEPTED)
             if _is_better(drafts.summaries[TRIED], drafts.summaries[BEST]):
                 copy_draft(drafts, TRIED, BEST)
         for unit in range(len(search.absences)):
             if drafts.slot_of[ACCEPTED, unit] == NONE:
                 search.absences[unit] += prices.absence_growth
+    return True
+
+
+@inline
+def _take_over(problem: BeamProblem, search: Search) -> bool:
+    """Judge the steps that the search was given. Units that those give up on are left out."""
+    drafts = search.drafts
+    _restore(search, ACCEPTED)
+    if not _judge(problem, search):
+        return False
+    gives_up = False
+    for step in drafts.steps[TRIED, : drafts.summaries[TRIED].steps]:
+        if step.kind == GIVE_UP:
+            leave_out(search, step.unit)
+            gives_up = True
+    if gives_up:
+        drop_from_steps(drafts)
+        if not _judge(problem, search):
+            return False
+    copy_draft(drafts, TRIED, ACCEPTED)
+    copy_draft(drafts, TRIED, BEST)
+    _put_in_time_order(problem, search)
+    if _judge(problem, search) and _worth(search, TRIED) <= _worth(search, ACCEPTED):
+        copy_draft(drafts, TRIED, ACCEPTED)
     return True
 
 
@@ -110,9 +125,7 @@ def _judge(problem: BeamProblem, search: Search) -> bool:
     """Replay the tried draft and fill in its summary. Return whether it is legal."""
     summary, prices = search.drafts.summaries[TRIED], search.journeys.prices
     search.journeys.block.routings += summary.steps
-    search.journeys.block.replays += 1
     if not replay_draft(problem, search.replayer, search.drafts, search.room):
-        search.journeys.block.illegal += 1
         return False
     totals, typical = search.replayer.store.totals[CURRENT], problem.network.rules.move_seconds
     summary.late, summary.held, summary.cost = totals.late, totals.held, totals.cost
@@ -167,142 +180,6 @@ def _put_in_time_order(problem: BeamProblem, search: Search) -> None:
 
 
 @inline
-def _take_out(problem: BeamProblem, search: Search) -> None:
-    """Leave out a few units that have to do with each other, or with one that is left out."""
-    block, prices, matching = (
-        search.journeys.block,
-        search.journeys.prices,
-        search.replayer.matching,
-    )
-    units = len(matching.slot_of)
-    wanted = 1 + int(prices.most_taken_out * draw_share(block))
-    unit = draw(block) % units
-    while search.drafts.summaries[TRIED].left_out and matching.slot_of[unit] != NONE:
-        unit = (unit + 1) % units
-    origin = unit
-    for _ in range(MOST_DRAWS * wanted):
-        if wanted > 0 and matching.slot_of[unit] != NONE:
-            wanted -= _leave_out(problem, search, unit)
-        if wanted <= 0:
-            break
-        origin = unit if draw_share(block) < prices.wander_chance else origin
-        unit = _related(problem, search, origin)
-    _drop_from_steps(search.drafts)
-
-
-@inline
-def _leave_out(problem: BeamProblem, search: Search, unit: int) -> int:
-    """Leave out a unit, and most often the neighbours that it arrives and departs with."""
-    slot_of, low, high = search.replayer.matching.slot_of, unit, unit + 1
-    if draw_share(search.journeys.block) < search.journeys.prices.whole_block_chance:
-        while low > 0 and _stay_together(problem, search, low - 1):
-            low -= 1
-        while _stay_together(problem, search, high - 1):
-            high += 1
-    for each in range(low, high):
-        search.replayer.matching.is_filled[slot_of[each]] = False
-        slot_of[each] = NONE
-    return high - low
-
-
-@inline
-def _stay_together(problem: BeamProblem, search: Search, unit: int) -> bool:
-    slot_of = search.replayer.matching.slot_of
-    if not problem.units[unit].coupled or min(slot_of[unit], slot_of[unit + 1]) == NONE:
-        return False
-    return bool(problem.slots[slot_of[unit]].event == problem.slots[slot_of[unit + 1]].event)
-
-
-@helper
-def _related(problem: BeamProblem, search: Search, unit: int) -> int:
-    """Draw a unit that may be in the way of another, or could change places with it."""
-    drafts, block, units = search.drafts, search.journeys.block, len(problem.units)
-    kind, slot, choice = problem.units[unit].kind, drafts.slot_of[ACCEPTED, unit], draw(block) % 8
-    if choice == 0:
-        return min(max(unit + draw(block) % 5 - 2, 0), units - 1)
-    if choice <= 3:
-        if slot == NONE:
-            slot = _open_slot(problem, search, unit)
-        near, offset = slot + draw(block) % 5 - 2, draw(block)
-        for at in range(units):
-            other = (offset + at) % units
-            if other != unit and (
-                drafts.slot_of[ACCEPTED, other] == near
-                if choice == 1
-                else problem.units[other].kind == kind
-            ):
-                return other
-    count, width = drafts.summaries[ACCEPTED].steps, train_width(drafts)
-    if count == 0:
-        return unit
-    at = _step_of(search, unit)
-    direction = 1 if draw(block) & 1 else -1
-    if choice <= 5:
-        at += direction * (1 + int(-NEARBY_STEPS * np.log(1.0 - draw_share(block))))
-    else:
-        track, skip = _destination(problem, drafts.steps[ACCEPTED, at]), draw(block) % 3
-        at += direction
-        while 0 <= at < count and (
-            _destination(problem, drafts.steps[ACCEPTED, at]) != track or skip
-        ):
-            skip -= _destination(problem, drafts.steps[ACCEPTED, at]) == track
-            at += direction
-    other = drafts.members[ACCEPTED, at * width] if 0 <= at < count else NONE
-    return int(draw(block) % units if other == NONE else other)
-
-
-@inline
-def _open_slot(problem: BeamProblem, search: Search, unit: int) -> int:
-    offset, slots = draw(search.journeys.block), len(problem.slots)
-    for at in range(slots):
-        slot = (offset + at) % slots
-        is_open = not search.replayer.matching.is_filled[slot]
-        if is_open and problem.slots[slot].kind == problem.units[unit].kind:
-            return slot
-    return 0
-
-
-@inline
-def _destination(problem: BeamProblem, step: Record) -> int:
-    headings = problem.network.headings
-    if step.kind != MOVE:
-        return NONE
-    return int(headings[(step.node >> NODE_SHIFT) % len(headings)].track)
-
-
-@inline
-def _step_of(search: Search, unit: int) -> int:
-    """Draw one of a unit's trips in the accepted draft, or any step if it has none."""
-    drafts, block = search.drafts, search.journeys.block
-    count, width, seen = drafts.summaries[ACCEPTED].steps, train_width(drafts), 0
-    chosen = draw(block) % count
-    for at in range(count * width):
-        if (
-            drafts.members[ACCEPTED, at] == unit
-            and drafts.steps[ACCEPTED, at // width].kind == MOVE
-        ):
-            seen += 1
-            chosen = at // width if draw(block) % seen == 0 else chosen
-    return int(chosen)
-
-
-@inline
-def _drop_from_steps(drafts: Drafts) -> None:
-    """Take the units that are left out off the tried draft's steps, and drop steps without any."""
-    steps, width, kept = drafts.steps[TRIED], train_width(drafts), 0
-    for at in range(drafts.summaries[TRIED].steps):
-        step = steps[at]
-        step.unit, step.size = NONE, 0
-        for unit in drafts.members[TRIED, at * width : (at + 1) * width]:
-            if unit != NONE and drafts.slot_of[TRIED, unit] != NONE:
-                step.unit, step.size = unit, step.size + 1
-        if step.size or step.kind == NEXT_EVENT:
-            steps[kept] = steps[at]
-            kept += 1
-    drafts.summaries[TRIED].steps = kept
-
-
-@inline
 def _put_back(problem: BeamProblem, search: Search, limit: float) -> bool:
     """Insert the units that are left out. Return whether the draft is then worth below a limit."""
     block, prices, slot_of = (
@@ -323,7 +200,9 @@ def _put_back(problem: BeamProblem, search: Search, limit: float) -> bool:
                 size += 1
             was_out = search.drafts.slot_of[ACCEPTED, unit] == NONE
             rank = (
-                unit / len(slot_of) if by_arrival else draw_share(block) / size / (1 + 3 * was_out)
+                unit / len(slot_of)
+                if by_arrival
+                else draw_share(block) / size / (LEFT_OUT_FIRST if was_out else 1)
             )
             push(order, int(rank * ORDER_SCALE), unit * train_width(search.drafts) + size - 1)
         unit += size
@@ -339,8 +218,6 @@ def _put_back(problem: BeamProblem, search: Search, limit: float) -> bool:
             may_hold = prices.options & MAY_HOLD != 0
             measure_room(problem, search.replayer, search.drafts, search.room, may_hold)
         last, is_measured = find_journey(problem, search), True
-        search.journeys.block.journeys += 1
-        search.journeys.block.no_journey += last == NONE
         if last != NONE:
             copy_draft(search.drafts, TRIED, BACKUP)
             is_measured = False

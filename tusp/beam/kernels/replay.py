@@ -37,6 +37,7 @@ from tusp.beam.kernels.services import serve
 from tusp.beam.kernels.standing import form_train, serve_apart
 from tusp.beam.kernels.state import (
     ANYWHERE,
+    GIVE_UP,
     MAY_HOLD,
     NEXT_EVENT,
     SERVE_APART,
@@ -58,6 +59,7 @@ from tusp.beam.kernels.steps import (
     depart,
     finish,
     finish_time,
+    give_up,
     keep_pin,
     set_deadlines,
 )
@@ -146,6 +148,10 @@ def take_step(problem: BeamProblem, replayer: Replayer, state: State, step: Reco
     at = index_of(state, step.unit)
     if at == NONE:
         return False
+    if step.kind == GIVE_UP:
+        replayer.matching.slot_of[step.unit] = step.node
+        give_up(problem, state, at, step.node)
+        return True
     if step.node != NONE:
         return _travel_somehow(problem, replayer, state, step, state.units[at].track, layer)
     # A change to the plan may have made a service needless; `finish` sees to those left undone.

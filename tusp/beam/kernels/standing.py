@@ -45,6 +45,7 @@ def _reverse(problem: BeamProblem, state: State, train: Records, journal: Journa
     if not first.has_driver:
         start, person = _take_driver(problem, state, track, start, seconds)
     end = min(start + seconds, NEVER)
+    state.totals.cost += problem.network.rules.stepwise
     note(journal, Deed(wide(REVERSED), start, end, track, wide(0), person), train, first.facing)
     for at in range(len(train)):
         train[at].ready, train[at].idle_from = max(train[at].ready, end), end

@@ -20,6 +20,7 @@ MOVE = 0
 SERVE = 1
 SERVE_APART = 2  # split a train into its units first, so that they are serviced side by side
 NEXT_EVENT = 3
+GIVE_UP = 4  # a unit vanishes, and takes with it the slot that is in `node`
 
 # Bits of `STEP.options`: how its route was sought.
 MAY_HOLD = 1  # an arrival may be held

@@ -238,20 +238,20 @@ def depart(
 
 
 @helper
-def give_up(problem: BeamProblem, state: State, layer: int) -> int:
-    """Make the units that are matched to a departure vanish. Return their open tasks."""
-    tasks = 0
-    for at in range(state.queues[-2].first - 1, -1, -1):
-        placed = state.units[at]
-        if problem.slots[placed.slot].event == layer:
-            length = problem.units[placed.unit].length
-            for task in range(len(state.demand)):
-                is_open = problem.services.task_sets[placed.todo] >> task & 1
-                add_demand(problem, state, placed.unit, task, -is_open)
-                tasks += is_open
-            if at:
-                state.units[at - 1].coupled = False
-            lift(state, at, 1, length)
+def give_up(problem: BeamProblem, state: State, at: int, slot: int) -> int:
+    """Make the unit at an index vanish, along with a slot. Return its open tasks."""
+    placed, tasks = state.units[at], 0
+    for other in state.units[: state.queues[-1].first]:
+        if other.slot == slot:
+            other.slot = placed.slot
+            break
+    for task in range(len(state.demand)):
+        is_open = problem.services.task_sets[placed.todo] >> task & 1
+        add_demand(problem, state, placed.unit, task, -is_open)
+        tasks += is_open
+    if at:
+        state.units[at - 1].coupled &= placed.coupled
+    lift(state, at, 1, problem.units[placed.unit].length)
     return tasks
 
 

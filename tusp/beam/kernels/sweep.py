@@ -6,7 +6,7 @@ from tusp.beam.kernels.frontier import POOLS, empty, trim
 from tusp.beam.kernels.problem import DEPARTURE, FINISH, NEVER, BeamProblem
 from tusp.beam.kernels.prospects import look_ahead, weigh_tracks
 from tusp.beam.kernels.scoring import carry_over, rate_all, settle_matching
-from tusp.beam.kernels.state import MAY_HOLD, copy_state, state_at
+from tusp.beam.kernels.state import GIVE_UP, MAY_HOLD, NEXT_EVENT, copy_state, state_at
 from tusp.beam.kernels.steps import announce, finish, give_up, set_deadlines
 from tusp.beam.kernels.workspace import BEFORE, DEAD, FOUND, LATEST, ROOT, RUNNING, Workspace
 from tusp.network.jit import helper, inline, kernel
@@ -33,9 +33,9 @@ def _advance(problem: BeamProblem, work: Workspace, until_states: int) -> None:
     if cursor.states == 0:
         _start(problem, work)
     while cursor.status == RUNNING and cursor.states < until_states:
+        if cursor.trail_size + problem.network.rules.longest_train >= len(work.trail):
+            return
         if cursor.parent < frontier.pools[cursor.this_round].count:
-            if cursor.trail_size == len(work.trail):
-                return
             _expand(problem, work, frontier.rows[cursor.this_round, cursor.parent])
             cursor.parent += 1
         else:
@@ -176,7 +176,16 @@ def _miss(problem: BeamProblem, work: Workspace) -> None:
     copy_state(frontier.store, LATEST, row)
     frontier.pools[cursor.this_round].count = 1
     state = state_at(frontier.store, row)
-    cursor.undone += give_up(problem, state, cursor.layer)
+    step = frontier.steps[row]
+    step.kind, step.parent = GIVE_UP, state.totals.trail
+    for at in range(state.queues[-2].first - 1, -1, -1):
+        step.unit, step.node = state.units[at].unit, state.units[at].slot
+        if problem.slots[step.node].event == cursor.layer:
+            cursor.undone += give_up(problem, state, at, step.node)
+            work.trail[cursor.trail_size] = step
+            step.parent = cursor.trail_size
+            cursor.trail_size += 1
+    step.kind, step.unit, step.node, step.size = NEXT_EVENT, NONE, NONE, 0
     cursor.layer += 1
     announce(problem, state, work.matching, problem.events[cursor.layer].known)
     _open_layer(problem, work)
