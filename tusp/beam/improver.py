@@ -11,8 +11,9 @@ from tusp.beam.kernels.state import MAY_HOLD, SERVES_ON_THE_WAY
 from tusp.beam.local_search import LocalSearch
 from tusp.beam.params import BeamParams
 from tusp.beam.pipeline import MustStop
+from tusp.beam.robustness import Robustness
 from tusp.beam.trial import Path
-from tusp.beam.weights import SEED_BITS
+from tusp.beam.weights import SEED_BITS, Repair
 
 
 class Improver:
@@ -20,71 +21,89 @@ class Improver:
         self, problem: BeamProblem, params: BeamParams, effort: Effort, first: Path, bound: int
     ) -> None:
         self._problem, self._params, self._effort, self._bound = problem, params, effort, bound
+        self._random = Random(f"{effort.limits.seed} better")
         self.best = first
         effort.figures = self._figures
 
     def tidy(self) -> None:
-        """Take the detours out of a first plan, with a fixed amount of work."""
-        params, price = self._params, self.best.price
-        excess = price.cost - params.tidy_factor * self._bound
-        most = params.most_tidying_work // int(self._problem.network.rules["parts"])
-        work = min(round(params.tidying_work * excess * len(self.best.steps)), most)
-        if self._problem.units["todo"].any() or self._problem.slots["position"].any():
-            work = max(work, params.least_tidying_work)
-        if price.late or price.held:
-            work = params.hold_work
-        if self._effort.limits.nodes is not None:
-            work = min(work, self._effort.limits.nodes)
-        if work > 0 and price > (0, 0, self._bound):
-            search = self._new_search(0)
-            self._effort.pipeline.add(partial(search.run, work))
+        """Take the detours out of a first plan, with an amount of work that the plan fixes."""
+        work, nodes = self._tidying_work(), self._effort.limits.nodes
+        if work > 0 and not self._is_optimal():
+            search = self._new_search(self._params.tidying)
+            self._effort.pipeline.add(
+                partial(search.run, work if nodes is None else min(work, nodes))
+            )
             if self._effort.pipeline.take():
                 self.best = search.best()
             self._effort.states += search.work
 
-    def improve(self, seconds: float, on_better: Callable[[Path], None]) -> None:
+    def _tidying_work(self) -> int:
+        params, problem, (late, held, cost) = self._params, self._problem, self.best.price
+        most = params.most_tidying_work // int(problem.network.rules["parts"])
+        if late or held:
+            return params.last_resort_factor * most
+        excess = cost - params.tidy_factor * self._bound
+        work = min(round(params.tidying_work * excess * len(self.best.steps)), most)
+        only_parks = not problem.units["todo"].any() and not problem.slots["position"].any()
+        return 0 if only_parks else max(work, params.least_tidying_work)
+
+    def improve(
+        self, seconds: float, on_better: Callable[[Path], None], robustness: Robustness | None
+    ) -> None:
         """Anneal on every thread until the time is up, or the lower bound is met."""
         effort, params, pipeline = self._effort, self._params, self._effort.pipeline
+        rank = (lambda path: path.price) if robustness is None else robustness.rank
+        best_rank, ranked = rank(self.best), set[float]()
         pipeline.deadline = time.perf_counter() + seconds
-        for number in range(min(effort.limits.threads, params.most_in_flight)):
-            pipeline.add(partial(self._run_slice, self._new_search(1 + number)))
-        while len(pipeline) and effort.may_go_on() and self.best.price > (0, 0, self._bound):
-            search = pipeline.take()
-            if search is None:
+        for _ in range(min(effort.limits.threads, params.most_in_flight)):
+            search = self._new_search(
+                params.repair if robustness is None else self._wary(robustness)
+            )
+            pipeline.add(partial(self._run_slice, search))
+        while len(pipeline) and effort.may_go_on() and (robustness or not self._is_optimal()):
+            if (search := pipeline.take()) is None:
                 continue
             effort.states += params.improving_slice
-            if (found := search.best()).price < self.best.price:
-                self.best = found
-                on_better(found)
-            search.cool_to(
-                self._temperature(1 - (pipeline.deadline - time.perf_counter()) / seconds)
-            )
+            if search.objective not in ranked:
+                ranked.add(search.objective)
+                if (found := rank(path := search.best())) < best_rank:
+                    self.best, best_rank = path, found
+                    on_better(path)
+            search.cool_to(self._temperature(seconds))
             pipeline.add(partial(self._run_slice, search))
         pipeline.drop_the_rest()
 
-    def _temperature(self, share_of_time: float) -> float:
-        first, last = self._params.first_temperature, self._params.last_temperature
-        nodes = self._effort.limits.nodes
-        share = share_of_time if nodes is None else self._effort.states / nodes
-        return first + (last - first) * min(share, 1)
+    def _wary(self, robustness: Robustness) -> Repair:
+        return self._params.repair._replace(
+            risk=self._params.risk_price * self._bound,
+            arrival_delay=robustness.assumptions.arrival_delay,
+            service_spread=robustness.assumptions.service_spread,
+        )
+
+    def _is_optimal(self) -> bool:
+        return self.best.price <= (0, 0, self._bound)
+
+    def _temperature(self, seconds: float) -> float:
+        effort, params = self._effort, self._params
+        left = (effort.pipeline.deadline - time.perf_counter()) / seconds
+        if effort.limits.nodes is not None:
+            left = 1 - effort.states / effort.limits.nodes
+        fall = params.repair.temperature - params.last_temperature
+        return params.last_temperature + fall * max(left, 0)
 
     def _run_slice(self, search: LocalSearch, must_stop: MustStop) -> LocalSearch | None:
         return search if search.run(self._params.improving_slice, must_stop) else None
 
-    def _new_search(self, number: int) -> LocalSearch:
-        settings = self._params.repair._replace(
-            good_enough=self._bound,
+    def _new_search(self, settings: Repair) -> LocalSearch:
+        settings = settings._replace(
+            good_enough=0 if settings.risk else self._bound,
             options=SERVES_ON_THE_WAY | MAY_HOLD * (self.best.price.held > 0),
-            seed=Random(f"{self._effort.limits.seed} {number}").getrandbits(SEED_BITS),
+            seed=self._random.getrandbits(SEED_BITS),
         )
         return LocalSearch(self._problem, self.best, settings)
 
     def _figures(self) -> dict[str, int | str]:
         late, held, cost = self.best.price
-        figures = {
-            "best": cost,
-            "lower_bound": self._bound,
-            "late_seconds": late,
-            "held_seconds": held,
-        }
+        figures = {"best": cost, "lower_bound": self._bound, "late_seconds": late}
+        figures["held_seconds"] = held
         return {name: value for name, value in figures.items() if value or name == "best"}

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tusp.beam.weights import COMPLETING, HURRIED, Repair, Weights
+from tusp.beam.weights import COMPLETING, HURRIED, TIDYING, Repair, Weights
 from tusp.model.errors import TuspError
 
 
@@ -85,23 +85,32 @@ class BeamParams:
     most_events_counted: int = _at_least(1, 40)
     holding_turn: int = _at_least(1, 3)  # one trial in so many may hold
 
-    # The local search. Its work is counted in routes sought.
-    repair: Repair = field(default_factory=Repair)
-    # A draft that leaves units out is completed by turns with the trials.
-    completing: Repair = field(default=COMPLETING)
-    completing_share: float = 1.0  # its work, for each state of theirs
+    # Completing, by turns with the trials, a draft that leaves units out. The work of the local
+    # search is counted in routes sought.
+    completing: Repair = COMPLETING
+    completing_share: float = 0.5  # its work, for each state of the trials
     completing_slice: int = _at_least(1, 300)  # for each event and each unit
     slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
     most_units_from_nothing: int = 16  # on larger nights, only the trials' drafts are completed
-    # A first plan is tidied before it is returned, the more so the further it is from the bound.
+
+    # Tidying a first plan that has services or couplings, the more so the further from the bound.
+    tidying: Repair = TIDYING
     tidy_factor: float = 1.5  # a plan within this many times the lower bound gets the least work
     tidying_work: int = 40  # for each step and each move beyond that
     least_tidying_work: int = 1500
     most_tidying_work: int = 8_000_000  # over the yard's parts, as routes take longer on more
-    hold_work: int = 1_000_000  # on a first plan that holds an arrival or is late
-    improving_slice: int = _at_least(1, 30_000)  # between two looks at the other threads' plans
-    first_temperature: float = 0.4  # while improving; it falls with the time
-    last_temperature: float = 0.1
+    last_resort_factor: int = 8  # a plan that holds an arrival or is late gets that many times it
+
+    # Improving.
+    repair: Repair = field(default_factory=Repair)
+    last_temperature: float = 0.1  # it falls to this with the time
+    improving_slice: int = _at_least(1, 30_000)  # between two looks at a thread's best plan
+
+    # Robust plans. Prices are shares of a plan's cost.
+    stress_runs: int = _at_least(1, 2048)
+    late_run_price: float = 0.5  # for every run being late
+    late_second_price: float = 0.0005  # for each second of the mean lateness
+    risk_price: float = 0.5  # for `Repair.risk`, as a share of the lower bound
 
     # Late departures.
     punctual_share: float = _share(0.4)  # of the time limit, before any train may be late

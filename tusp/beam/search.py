@@ -17,6 +17,7 @@ from tusp.beam.local_search import LocalSearch
 from tusp.beam.matching import ShortageError
 from tusp.beam.obstacle import describe_obstacle, name_event, stopping_point
 from tusp.beam.params import BeamParams
+from tusp.beam.robustness import Robustness
 from tusp.beam.scope import HONOURS
 from tusp.beam.trial import Path
 from tusp.model.features import require_honoured
@@ -140,7 +141,8 @@ class _Run:
         self.stats["search_seconds"] = self.effort.elapsed()
         self._show(self.improver.best)
         if limits.improve_seconds:
-            self.improver.improve(limits.improve_seconds, self._show)
+            judge = Robustness(self.compiled, self.params, limits.seed) if limits.robust else None
+            self.improver.improve(limits.improve_seconds, self._show, judge)
 
     def _show(self, path: Path) -> None:
         on_plan = self.effort.limits.on_plan

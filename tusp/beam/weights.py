@@ -135,12 +135,13 @@ class Repair(NamedTuple):
     reorder_chance: float = 0.05  # that a round only sorts the steps by their times
     absence: float = 10.0  # for a unit that is left out
     absence_growth: float = 0.05  # more, with each round in which it stays out
-    temperature: float = 0.2  # by how much, on average, a worse draft is still accepted
+    temperature: float = 0.4  # by how much, on average, a worse draft is still accepted
     most_taken_out: int = 5  # units, in one round
     focus_chance: float = 0.7  # that the first of those is one that is left out, or moves often
     wander_chance: float = 0.4  # that the next of those is related to the last, not to the first
     whole_block_chance: float = 0.85  # that neighbours are taken out, or put back, as one
     in_order_chance: float = 0.3  # that units are put back in their order of arrival
+    retried_units: float = 1.0  # of those left out in earlier rounds, besides that first one
     routings_per_journey: int = 300  # after which no more trips are tried for a block
     greed: float = 1.05  # how much more the estimate of a journey counts than its cost so far
     gap_noise: float = 0.1  # the range of a random charge for the moment of a trip
@@ -153,6 +154,7 @@ class Repair(NamedTuple):
 
 # While units are left out, time on the ladder is worth more than a move is.
 COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
+TIDYING = Repair(temperature=0.2, most_taken_out=4)
 
 REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)

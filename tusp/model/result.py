@@ -25,6 +25,7 @@ class Limits:
     threads: int = 1
     seed: int = 0
     allow_late: bool = False  # departures may leave late, if they must
+    robust: bool = False  # improve for punctuality under delays, and not for cost alone
     for_export: bool = False  # keep to what the Robust-Rail evaluator can replay
     on_plan: Callable[[Plan], bool] | None = None  # sees each better plan; True stops the search
 

@@ -13,6 +13,7 @@ from tusp.beam.kernels.heap import pop
 from tusp.beam.kernels.own_trips import set_off
 from tusp.beam.kernels.problem import (
     DEPARTURE,
+    NEVER,
     PIN,
     SETTLED,
     BeamProblem,
@@ -76,11 +77,13 @@ def _describe_block(problem: BeamProblem, search: Search) -> bool:
         block.salt += search.familiar.salts[unit]
         block.length += problem.units[unit].length
         block.restrictions |= problem.units[unit].restrictions
+    block.least_work = NEVER
     for task in range(len(router.work)):
         seconds = 0
         for unit in range(block.first, block.first + block.size):
             seconds += problem.services.seconds[unit, task]
         router.work[task] = seconds + -seconds % problem.network.rules.tick
+        block.least_work = min(block.least_work, seconds) if seconds else block.least_work
     first = problem.units[block.first]
     if first.event != NONE and not problem.network.tracks[first.track].park:
         event = problem.events[first.event]
@@ -91,7 +94,7 @@ def _describe_block(problem: BeamProblem, search: Search) -> bool:
     for slot in range(len(problem.slots)):
         want = problem.slots[slot]
         if want.kind == first.kind and want.event > first.event and not matching.is_filled[slot]:
-            block.target = want.target
+            block.target, block.last_slot = want.target, slot
             for mate in range(slot - want.position, slot - want.position + want.size):
                 block.may_ride_out |= matching.is_filled[mate]
     return bool(block.target != NONE)
@@ -170,6 +173,8 @@ def _stand(problem: BeamProblem, search: Search, index: int) -> None:
             event = problem.events[effect.event]
             if event.kind == DEPARTURE and step.unit == NONE and stay.todo == 0:
                 _queue_trips(problem, search, index, gap, (depth, there - depth), MAY_DEPART)
+            if effect.event > problem.slots[block.last_slot].event:
+                return
             if event.kind == PIN and 0 <= event.first - block.first < block.size:  # noqa: SIM102
                 if event.track != stay.track:
                     return

@@ -31,7 +31,7 @@ def take_out(problem: BeamProblem, search: Search) -> None:
         search.drafts.slot_of[TRIED],
     )
     wanted = 1 + int(prices.most_taken_out * draw_share(block))
-    origin = unit = _first_unit(search)
+    origin = unit = block.first = _first_unit(search)
     for _ in range(MOST_DRAWS * wanted):
         if slot_of[unit] != NONE:
             wanted -= _leave_out_block(problem, search, unit)

@@ -180,33 +180,35 @@ def _put_in_time_order(problem: BeamProblem, search: Search) -> None:
 
 
 @inline
+def _line_up(problem: BeamProblem, search: Search) -> float:
+    """Put the blocks to be inserted in an order. Return the worth of those that are passed over."""
+    block, prices, drafts = search.journeys.block, search.journeys.prices, search.drafts
+    slot_of, by_arrival = drafts.slot_of[TRIED], draw_share(block) < prices.in_order_chance
+    # Trying every unit that has long been out, in every round, would mostly waste time.
+    chance = prices.retried_units / max(drafts.summaries[ACCEPTED].left_out, 1)
+    search.order[0], unit, passed_over = 0, 0, 0.0
+    while unit < len(slot_of):
+        size, was_out = 1, drafts.slot_of[ACCEPTED, unit] == NONE
+        if was_out and unit != block.first and draw_share(block) > chance:
+            passed_over += search.absences[unit]
+        elif slot_of[unit] == NONE:
+            while problem.units[unit + size - 1].coupled and slot_of[unit + size] == NONE:
+                if draw_share(block) >= prices.whole_block_chance:
+                    break
+                size += 1
+            rank = draw_share(block) / size / (LEFT_OUT_FIRST if was_out else 1)
+            rank = unit / len(slot_of) if by_arrival else rank
+            push(search.order, int(rank * ORDER_SCALE), unit * train_width(drafts) + size - 1)
+        unit += size
+    return passed_over
+
+
+@inline
 def _put_back(problem: BeamProblem, search: Search, limit: float) -> bool:
     """Insert the units that are left out. Return whether the draft is then worth below a limit."""
-    block, prices, slot_of = (
-        search.journeys.block,
-        search.journeys.prices,
-        search.replayer.matching.slot_of,
-    )
-    order, must_complete = search.order, search.drafts.summaries[ACCEPTED].left_out == 0
-    order[0], unit, by_arrival = 0, 0, draw_share(block) < prices.in_order_chance
-    while unit < len(slot_of):
-        size = 1
-        if slot_of[unit] == NONE:
-            while (
-                problem.units[unit + size - 1].coupled
-                and slot_of[unit + size] == NONE
-                and draw_share(block) < prices.whole_block_chance
-            ):
-                size += 1
-            was_out = search.drafts.slot_of[ACCEPTED, unit] == NONE
-            rank = (
-                unit / len(slot_of)
-                if by_arrival
-                else draw_share(block) / size / (LEFT_OUT_FIRST if was_out else 1)
-            )
-            push(order, int(rank * ORDER_SCALE), unit * train_width(search.drafts) + size - 1)
-        unit += size
-    given_up, is_measured = 0.0, False
+    block, prices, order = search.journeys.block, search.journeys.prices, search.order
+    must_complete = search.drafts.summaries[ACCEPTED].left_out == 0
+    given_up, is_measured = _line_up(problem, search), False
     while order[0]:
         block.first, more = divmod(pop(order), train_width(search.drafts))
         block.size = more + 1

@@ -64,7 +64,9 @@ BLOCK = record_type(
     mates_length=np.int64,  # of the units of its arrival that are still left out, and must follow
     salt=np.int64,  # see `Familiar`
     wanted=np.int64,  # bits of the tasks that other units that are left out still need
+    least_work=np.int64,  # seconds of its shortest task
     target=np.int64,  # the likeliest
+    last_slot=np.int64,  # the last that is open to it
     may_ride_out=np.bool_,  # a train that it could depart in has other units already
     limit=np.float64,  # only journeys cheaper than this are sought
     stays=np.int64,
@@ -129,6 +131,8 @@ def _still_to_pay(problem: BeamProblem, search: Search, stay: Record, end: int) 
     profile = problem.units[block.first].profile
     way = problem.ways[profile, block.target, stay.todo, 2 * stay.track + end]
     moves, seconds = way.moves, way.seconds
+    if stay.ready + (stay.todo != 0) * block.least_work > problem.slots[block.last_slot].due:
+        return np.inf
     if moves >= NO_WAY:
         # The block may still end in a slot with another target.
         return trip_cost(problem, prices, OFF_TARGET_MOVES, 0)
