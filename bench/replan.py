@@ -22,7 +22,6 @@ from tusp.model.clock import DAY, HOUR
 
 KINDS = (late_train, closed_track, extra_task)
 LATEST = DAY + HOUR
-TIME_LIMIT = 10
 
 
 def nights():
@@ -35,16 +34,15 @@ def nights():
         yield file.stem, yard, scenario, tusp.solve(yard, scenario, threads=1).plan
 
 
-def measure(night, seed, time_limit=TIME_LIMIT):
+def measure(night, seed, time_limit):
     name, yard, scenario, plan = night
     rng, kind, edit = Random(seed), KINDS[seed % len(KINDS)], None
     first = min(arrival.time for arrival in scenario.arrivals)
     while edit is None:
         at = rng.randrange(first, LATEST)
         edit = kind(rng, yard, scenario, plan, at)
-    began = time.process_time()
     result = tusp.replan(yard, edit, plan, at, time_limit=time_limit, threads=1)
-    seconds, new = time.process_time() - began, result.plan
+    new = result.plan
     row = {
         "seed": seed,
         "night": name,
@@ -52,7 +50,6 @@ def measure(night, seed, time_limit=TIME_LIMIT):
         "status": result.status,
         "by": result.algorithm,
         "search_seconds": result.stats["search_seconds"],
-        "cpu_seconds": round(seconds, 3),
         "changes": result.stats.get("changes"),
         "altered": new and len(tusp.compare(plan, new)),
         "more_held": new and new.cost.held_seconds - plan.cost.held_seconds,
@@ -82,25 +79,32 @@ def report(rows):
             f"mean {sum(changes) / len(own):.1f}, most {max(changes)}; "
             f"altered in any way: median {median(altered)}"
         )
-    for key in ("search_seconds", "cpu_seconds"):
-        seconds = [row[key] for row in rows]
-        print(
-            f"  {key}: median {median(seconds):.2f}, 95th percentile "
-            f"{quantiles(seconds, n=20)[-1]:.2f}; {sum(each < 2 for each in seconds)} under 2"
-        )
+    seconds = [row["search_seconds"] for row in rows]
+    print(
+        f"  search: median {median(seconds):.2f} s, 95th percentile "
+        f"{quantiles(seconds, n=20)[-1]:.2f} s; {sum(each < 2 for each in seconds)} under 2 s"
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200, help="of disruptions")
+    parser.add_argument("--time-limit", type=float, default=10, help="for each replan, in seconds")
+    parser.add_argument(
+        "--cpu-clock", action="store_true", help="count only CPU time, for a machine that is busy"
+    )
     parser.add_argument("--out", help="a CSV file for the result of each")
     args = parser.parse_args()
     if not suite("ns"):
         parser.error("the benchmark suites are absent (set TUSP_SHARED)")
+    if args.cpu_clock:
+        time.perf_counter = time.process_time
     planned = list(nights())
     same = sum(tusp.replan(y, s, plan, LATEST).plan == plan for _, y, s, plan in planned)
     print(f"with nothing edited, {same} of {len(planned)} plans come back unchanged")
-    rows = [measure(planned[seed % len(planned)], seed) for seed in range(args.count)]
+    rows = [
+        measure(planned[seed % len(planned)], seed, args.time_limit) for seed in range(args.count)
+    ]
     report(rows)
     if args.out:
         with open(args.out, "w", encoding="utf-8", newline="") as file:

@@ -30,30 +30,36 @@ class Attempt(NamedTuple):
     work: int  # to complete the plan
     patience: int  # work without a gain, after which a complete plan is returned
     temperature: float
-    may_hold: bool = False
     seed: int = 0
 
 
 class Mending:
     def __init__(
-        self, rest: Remainder, actions: Sequence[Action], postponed: Mapping[str, int]
+        self,
+        rest: Remainder,
+        actions: Sequence[Action],
+        postponed: Mapping[str, int],
+        may_hold: bool = True,
     ) -> None:
         """Start from some actions for the rest of the night, which need not all be legal."""
         self.compiled = compile_problem(rest.night.table.yard, rest.scenario, postponed=postponed)
         resume(rest, self.compiled)
         self._familiar = list(familiar(self.compiled, rest.planned))
-        self._path = salvage(self.compiled, actions)
+        self._path = salvage(self.compiled, actions, may_hold)
         self.size = len(self.compiled.happenings) + len(self.compiled.units)
-        self._latest = max(postponed.values(), default=0)
+        # Leaving a unit out must cost more than the delays that it may bring.
+        delays = PRICES.late_second * max(postponed.values(), default=0)
+        delays += PRICES.held_second * LONG_HOLD * may_hold
+        self._prices = PRICES._replace(
+            absence=PRICES.absence + delays, options=SERVES_ON_THE_WAY | MAY_HOLD * may_hold
+        )
         self.work = 0
 
     def run(self, attempt: Attempt, must_stop: Callable[[], bool]) -> Plan | None:
         """Go on from the best draft so far. Return the rest of the night, if it is complete."""
-        settings = PRICES._replace(
-            absence=PRICES.absence + self._worst_delays(attempt.may_hold),
+        settings = self._prices._replace(
             most_taken_out=attempt.most_taken_out,
             temperature=attempt.temperature,
-            options=SERVES_ON_THE_WAY | MAY_HOLD * attempt.may_hold,
             seed=attempt.seed,
         )
         search = LocalSearch(self.compiled.problem, self._path, settings, self._familiar)
@@ -72,10 +78,6 @@ class Mending:
         self.work += search.work
         path = self._path
         return plan_of(self.compiled, path.steps, path.slot_of) if path.complete else None
-
-    def _worst_delays(self, may_hold: bool) -> float:
-        """Return what a unit's delays may cost, so that leaving it out is never cheaper."""
-        return PRICES.late_second * self._latest + PRICES.held_second * LONG_HOLD * may_hold
 
     @property
     def stuck_at(self) -> int:

@@ -20,11 +20,10 @@ from tusp.model.plan import Action, Plan
 from tusp.model.result import Limits, Progress
 from tusp.model.scenario import Departure
 
-FEW_UNITS = Attempt(most_taken_out=2, work=500, patience=1_000, temperature=0.5)
-MORE_UNITS = Attempt(most_taken_out=5, work=3_000, patience=2_000, temperature=1.0)
-LATE = MORE_UNITS._replace(may_hold=True)
-FRESH_NODES = 3_000  # for each event and unit, in the first round; all work doubles with each round
-ROUNDS_BEFORE_SETTLING = 3  # for a plan that is later, or holds more, than the old one
+FEW_UNITS = Attempt(most_taken_out=2, work=400, patience=700, temperature=0.5)
+MORE_UNITS = Attempt(most_taken_out=5, work=4_000, patience=1_200, temperature=1.0)
+FRESH_NODES = 2_000  # for each event and unit, in the first round; all work doubles with each round
+ROUNDS_BEFORE_LATENESS = 3
 MOST_ROUNDS = 20
 MOST_POSTPONEMENTS = 9  # each doubles a delay
 SEEDS_PER_SEED = 1009
@@ -54,11 +53,10 @@ class Replanning:
             self._deadline -= (1 - DEFAULT_PARAMS.punctual_share) * self._limits.seconds
         is_overdue = any(d.time < self._candidates.at for d in self._cuts[0].scenario.departures)
         must_be_late |= is_overdue
-        for rounds in range(1 if must_be_late else MOST_ROUNDS):
-            if any(self._is_done() for _ in self._round(rounds, may_start_afresh=not must_be_late)):
-                break
-            has_last_resort = self._candidates.best is not None or self._limits.allow_late
-            if has_last_resort and rounds + 1 >= ROUNDS_BEFORE_SETTLING:
+        most_rounds = ROUNDS_BEFORE_LATENESS if self._limits.allow_late else MOST_ROUNDS
+        for rounds in range(1 if must_be_late else most_rounds):
+            self._round(rounds, may_start_afresh=not must_be_late)
+            if self._is_done():
                 break
         self._deadline = deadline
         if self._limits.allow_late and not self._is_done():
@@ -80,25 +78,18 @@ class Replanning:
         self.reason = f"After {at}, no unit of the right type is left for {wanting}."
         return self._limits.allow_late and len(compiled.problem.slots) == len(compiled.units)
 
-    def _round(self, rounds: int, may_start_afresh: bool) -> Iterator[None]:
-        """Make ever wider attempts, and yield after each."""
-        growth = 1 << rounds
-        wider = MORE_UNITS._replace(work=MORE_UNITS.work * growth)
-        for rest in self._cuts:
-            mending = Mending(rest, rest.planned, _lateness(rest))
-            is_held = any(a.kind == "arrive" and a.end > a.start for a in rest.planned)
-            if not rounds:
-                self._mend(rest, mending, FEW_UNITS._replace(may_hold=is_held))
-                yield
-            self._mend(rest, mending, wider._replace(may_hold=is_held))
-            yield
-            if self._candidates.best is None:
-                self._mend(rest, mending, wider._replace(may_hold=True))
-                yield
-        if may_start_afresh:
-            rest = self._cuts[rounds % len(self._cuts)]
+    def _round(self, rounds: int, may_start_afresh: bool) -> None:
+        rest, growth = self._cuts[rounds % len(self._cuts)], 1 << rounds
+        if not rounds:
+            is_held = any(each.kind == "arrive" and each.end > each.start for each in rest.planned)
+            mending = Mending(rest, rest.planned, _lateness(rest), may_hold=is_held)
+            self._mend(rest, mending, FEW_UNITS)
+            if self._candidates.is_as_punctual_as_before():
+                return
+        mending = Mending(rest, rest.planned, _lateness(rest))
+        self._mend(rest, mending, MORE_UNITS._replace(work=MORE_UNITS.work * growth))
+        if may_start_afresh and not self._is_done():
             self._start_afresh(rest, FRESH_NODES * mending.size * growth, allow_late=False)
-            yield
 
     def _find_late(self) -> None:
         """Let only the departures that fail be late, and then those behind them too."""
@@ -112,7 +103,7 @@ class Replanning:
             for seconds in _passed_on(rest, best.actions if best else ()):
                 if self._must_stop() or best is not self._candidates.best:
                     break
-                self._mend(rest, Mending(rest, rest.planned, seconds), LATE)
+                self._mend(rest, Mending(rest, rest.planned, seconds), MORE_UNITS)
 
     def _postpone(self, rest: Remainder, others_wait: bool) -> bool:
         seconds = _lateness(rest)
@@ -121,7 +112,7 @@ class Replanning:
         postponed.seconds.update(seconds)
         for _ in range(MOST_POSTPONEMENTS):
             compiled, stuck_at = mending.compiled, _shortage(mending.compiled)
-            if stuck_at is None and self._mend(rest, mending, LATE):
+            if stuck_at is None and self._mend(rest, mending, MORE_UNITS):
                 return True
             stuck_at = mending.stuck_at if stuck_at is None else stuck_at
             if self._must_stop() or not postponed.widen(compiled, stuck_at):
@@ -140,12 +131,13 @@ class Replanning:
         while (best := self._candidates.best) and any(best.price[:3]) and self._cuts:
             if self._must_stop():
                 return
-            rest = self._cuts[0]
-            # Every other attempt starts from the old plan, which may lie nearer to a better one.
-            actions = rest.planned if next(rounds) % 2 else best.actions
-            future = [action for action in actions if not _is_committed(rest, action)]
-            mending = Mending(rest, future, _lateness(rest, best.actions))
-            self._mend(rest, mending, MORE_UNITS._replace(may_hold=best.price.held > 0))
+            rest, late = self._cuts[0], _lateness(self._cuts[0], best.actions)
+            if next(rounds) % 2:  # the old plan may lie nearer to a better one, without holds
+                mending = Mending(rest, rest.planned, late, may_hold=False)
+            else:
+                future = [action for action in best.actions if not _is_committed(rest, action)]
+                mending = Mending(rest, future, late, may_hold=best.price.held > 0)
+            self._mend(rest, mending, MORE_UNITS)
 
     def _mend(self, rest: Remainder, mending: Mending, attempt: Attempt) -> bool:
         before = mending.work
@@ -176,12 +168,12 @@ class Replanning:
         if result.interrupted:
             raise KeyboardInterrupt
         if result.plan is not None:
-            mending = Mending(rest, result.plan.actions, _lateness(rest, result.plan.actions))
-            may_hold = result.plan.cost.held_seconds > 0
-            self._mend(rest, mending, MORE_UNITS._replace(may_hold=may_hold))
+            actions, is_held = result.plan.actions, result.plan.cost.held_seconds > 0
+            self._mend(rest, Mending(rest, actions, _lateness(rest, actions), is_held), MORE_UNITS)
 
     def _is_done(self) -> bool:
-        return self._candidates.is_as_punctual_as_before() or self._must_stop()
+        """A longer hold is settled for, as the local search has tried to shorten it."""
+        return self._candidates.is_no_later_than_before() or self._must_stop()
 
     def _must_stop(self) -> bool:
         if self._progress is not None:

@@ -10,7 +10,7 @@ from tusp.beam.compile_problem import Compiled
 from tusp.beam.kernels import journal
 from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, DEPARTURE, PIN
 from tusp.beam.kernels.replay import CURRENT, Replayer, new_replayer, replay
-from tusp.beam.kernels.state import STEP
+from tusp.beam.kernels.state import MAY_HOLD, STEP
 from tusp.beam.local_search import OldAction
 from tusp.beam.ordering import Step
 from tusp.beam.outline import outline
@@ -23,11 +23,11 @@ from tusp.network.records import NONE, Records, records_of
 MOST_PLACES = 8  # by which a step is moved to make room
 
 
-def salvage(compiled: Compiled, actions: Sequence[Action]) -> Path:
+def salvage(compiled: Compiled, actions: Sequence[Action], may_hold: bool) -> Path:
     """Replay the actions as steps.
 
-    Where one fails, it changes places with an earlier one if that helps. Otherwise the units
-    concerned are left out.
+    Where one fails, it changes places with a neighbour if that helps. Otherwise an arrival is
+    held, or the units concerned are left out.
     """
     problem, steps = compiled.problem, outline(compiled, actions)
     slot_of = _matching(compiled, actions, steps)
@@ -43,6 +43,8 @@ def salvage(compiled: Compiled, actions: Sequence[Action]) -> Path:
             return Path(replayer.matching.slot_of, records)
         if order := _better_order(compiled, slot_of, steps, records, failed):
             steps = [steps[index] for index in order]
+        elif may_hold and failed < len(steps) and not steps[failed].options & MAY_HOLD:
+            steps[failed].options |= MAY_HOLD
         elif not any(is_in):
             raise RuntimeError("the beam search could not replay a night without trains")
         elif failed < len(steps):
@@ -64,19 +66,28 @@ def _play(
 def _better_order(
     compiled: Compiled, slot_of: NDArray[np.int32], steps: list[Step], records: Records, failed: int
 ) -> list[int] | None:
-    for other in reversed(range(max(failed - MOST_PLACES, 0), failed * (failed < len(steps)))):
-        between = list(range(other + 1, failed))
-        for moved, middle in (
-            (failed, [failed, other, *between]),
-            (other, [*between, failed, other]),
-        ):
-            passed = {unit for index in middle if index != moved for unit in steps[index].units}
-            if steps[moved].event == NONE and passed.isdisjoint(steps[moved].units):
-                order = [*range(other), *middle, *range(failed + 1, len(steps))]
-                _, reached = _play(compiled, slot_of, records[order])
-                if reached is None or reached > failed:
-                    return order
+    """Move the failed step or one just before it, so that the replay gets past both."""
+    for moved, place in _shifts(failed, len(steps)):
+        last = max(moved, place)
+        passed = [steps[index] for index in range(min(moved, place), last + 1) if index != moved]
+        own = set(steps[moved].units)
+        if steps[moved].event == NONE and all(own.isdisjoint(each.units) for each in passed):
+            order = [index for index in range(len(steps)) if index != moved]
+            order.insert(place, moved)
+            _, reached = _play(compiled, slot_of, records[order])
+            if reached is None or reached > last:
+                return order
     return None
+
+
+def _shifts(failed: int, count: int) -> Iterator[tuple[int, int]]:
+    """Yield a step and a new place for it, the nearest first."""
+    for distance in range(1, MOST_PLACES + 1) if failed < count else ():
+        if failed >= distance:
+            yield failed, failed - distance
+            yield failed - distance, failed
+        if failed + distance < count:
+            yield failed, failed + distance
 
 
 def familiar(compiled: Compiled, actions: Sequence[Action]) -> Iterator[OldAction]:

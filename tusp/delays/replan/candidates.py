@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from tusp.check.checker import check
@@ -25,6 +26,7 @@ class Price(NamedTuple):
     held: int
     changes: int
     moves: int  # steps under step timing
+    altered: int  # actions that differ in any way from the old plan's
 
 
 class Candidate(NamedTuple):
@@ -49,11 +51,13 @@ class Candidates:
         self.planned = brought_up_to_date(self.scenario, self._needed, at)
         self._past = [action for action in self.planned if action.start < at]
         self.best: Candidate | None = None
-        self.rejected = ""  # why the checker last refused a plan that a search had found
 
     @cached_property
     def night(self) -> Night:
         return Night(Table(self.yard, self.scenario))
+
+    def is_no_later_than_before(self) -> bool:
+        return self.best is not None and self.best.price.late <= self._old.cost.late_seconds
 
     def is_as_punctual_as_before(self) -> bool:
         """Whether there is a plan, and it is no later and holds no more than the old one."""
@@ -69,17 +73,7 @@ class Candidates:
     def offer(self, committed: Sequence[Action], rest: Plan, method: str) -> None:
         """Take what a search has found, with the old times and people wherever they still fit."""
         actions = sorted([*committed, *rest.actions], key=lambda action: action.start)
-        plan = self._plan(actions)
-        if (
-            self.best is None
-            or self._price(plan)[2:] < self.best.price[2:]
-            or any(self.best.price[:2])
-        ):
-            versions = (
-                each for group in (self._with_old_times(actions), [actions]) for each in group
-            )
-            if not self._offer_first_valid(versions, method):
-                self.rejected = str(check(self.yard, self._given, plan).fault or "")
+        self._offer_first_valid(chain(self._with_old_times(actions), [actions]), method)
 
     def _with_old_times(self, actions: Sequence[Action]) -> Iterator[list[Action]]:
         """Yield versions of a plan, those nearest to the old one first."""
@@ -106,7 +100,7 @@ class Candidates:
         if staffed := restaffed(self.yard, self.scenario, actions, people, self.at, self.absent):
             yield staffed
 
-    def _offer_first_valid(self, versions: Iterator[list[Action]], method: str) -> bool:
+    def _offer_first_valid(self, versions: Iterator[list[Action]], method: str) -> None:
         for version in versions:
             actions = brought_up_to_date(self.scenario, version, self.at)
             plan = self._plan(actions)
@@ -114,8 +108,7 @@ class Candidates:
                 price = self._price(plan)
                 if self.best is None or price < self.best.price:
                     self.best = Candidate(price, plan, actions, method)
-                return True
-        return False
+                return
 
     def _keeps_the_past(self, actions: Sequence[Action]) -> bool:
         past, future = actions[: len(self._past)], actions[len(self._past) :]
@@ -129,7 +122,8 @@ class Candidates:
     def _price(self, plan: Plan) -> Price:
         cost, changes = plan.cost, count_changes(self._old.actions, plan.actions)
         moves = cost.steps if plan.timing == "step" else cost.moves
-        return Price(cost.late_seconds, cost.held_seconds, changes, moves)
+        altered = len(set(plan.actions).difference(self._old.actions))
+        return Price(cost.late_seconds, cost.held_seconds, changes, moves, altered)
 
     @property
     def as_it_would_go(self) -> Plan:
