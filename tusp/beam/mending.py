@@ -83,6 +83,5 @@ class Mending:
     def stuck_at(self) -> int:
         """The first event for which the best draft lacks a unit."""
         slots, slot_of = self.compiled.problem.slots, self._path.slot_of
-        return int(
-            np.delete(slots["event"], slot_of[slot_of != NONE]).min(initial=slots["event"][-1])
-        )
+        lacking = np.delete(slots["event"], slot_of[slot_of != NONE])
+        return int(lacking.min(initial=slots["event"][-1]))

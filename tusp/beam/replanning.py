@@ -192,11 +192,8 @@ def _shortage(compiled: Compiled) -> int | None:
 
 def _lateness(rest: Remainder, actions: Sequence[Action] | None = None) -> dict[str, int]:
     """Return by how much each departure is late in some actions, by default the planned ones."""
-    late = {
-        each.train: each.late
-        for each in (rest.planned if actions is None else actions)
-        if each.late
-    }
+    actions = rest.planned if actions is None else actions
+    late = {each.train: each.late for each in actions if each.late}
     overdue = {each.name: rest.scenario.start - each.time for each in rest.scenario.departures}
     least = {name: max(late.get(name, 0), seconds) for name, seconds in overdue.items()}
     return {name: seconds for name, seconds in least.items() if seconds > 0}

@@ -10,7 +10,7 @@ from tusp.beam.compile_problem import Compiled
 from tusp.beam.kernels import journal
 from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, DEPARTURE, PIN
 from tusp.beam.kernels.replay import CURRENT, Replayer, new_replayer, replay
-from tusp.beam.kernels.state import MAY_HOLD, STEP
+from tusp.beam.kernels.state import LONGEST_CONVOY, MAY_HOLD, STEP
 from tusp.beam.local_search import OldAction
 from tusp.beam.ordering import Step
 from tusp.beam.outline import outline
@@ -147,7 +147,9 @@ def _in_order(
 def _unplanned(
     compiled: Compiled, actions: Sequence[Action], steps: Sequence[Step]
 ) -> Iterator[int]:
-    """Yield the units whose arrival, or one of whose tasks, the plan does not have."""
+    """Yield the units whose arrival or tasks the plan lacks, or whose train no state can hold."""
+    longest = max(compiled.problem.network.rules["longest_train"], LONGEST_CONVOY)
+    yield from (unit for step in steps for unit in step.units[longest:])
     kinds, events = compiled.problem.events["kind"], compiled.problem.units["event"].tolist()
     arriving = {u for s in steps if s.event != NONE and kinds[s.event] == ARRIVAL for u in s.units}
     done = {(unit, action.task) for action in actions for unit in action.units}

@@ -45,9 +45,8 @@ class Candidates:
         """The result may have late departures if the old plan may."""
         self._given, self._old, self._visits = scenario, old, Visits(scenario)
         self.yard, self.scenario, self.at, self.absent = yard, self._visits.scenario, at, absent
-        self._needed = still_needed(
-            self.scenario, by_visit(self._visits, scenario, old.actions), at
-        )
+        self._renamed = by_visit(self._visits, scenario, old.actions)
+        self._needed = still_needed(yard, self.scenario, self._renamed, at)
         self.planned = brought_up_to_date(self.scenario, self._needed, at)
         self._past = [action for action in self.planned if action.start < at]
         self.best: Candidate | None = None
@@ -128,8 +127,7 @@ class Candidates:
     @property
     def as_it_would_go(self) -> Plan:
         """The old plan, with the lengths that its services now have."""
-        everything = by_visit(self._visits, self._given, self._old.actions)
-        current = brought_up_to_date(self.scenario, everything, self.at)
+        current = brought_up_to_date(self.scenario, self._renamed, self.at)
         pairs = zip(self._old.actions, current, strict=True)
         actions = (replace(old, end=new.end, late=new.late) for old, new in pairs)
         return replace(self._old, actions=tuple(actions))

@@ -6,17 +6,13 @@ from dataclasses import replace
 from tusp.check.checker import check
 from tusp.check.closures import Closures
 from tusp.check.crews import destination
-from tusp.check.fault import Fault, describe
+from tusp.check.fault import Fault, describe, origin
 from tusp.model.clock import clock
 from tusp.model.errors import TuspError
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Yard
-
-
-class PastError(TuspError):
-    """The scenario contradicts something that has already happened."""
 
 
 def by_visit(visits: Visits, scenario: Scenario, actions: Sequence[Action]) -> list[Action]:
@@ -48,14 +44,24 @@ def service_seconds(scenario: Scenario, actions: Sequence[Action]) -> dict[int, 
     return lengths
 
 
-def still_needed(scenario: Scenario, actions: Sequence[Action], at: int) -> list[Action]:
-    """Drop the future of cancelled trains, and the services that are no longer asked for."""
+def still_needed(
+    yard: Yard, scenario: Scenario, actions: Sequence[Action], at: int
+) -> list[Action]:
+    """Drop from the future what is for cancelled trains and tasks, or has no place in this yard."""
     lengths = service_seconds(scenario, actions)
+    tracks = {part.name for part in yard.parts if part.is_track} | scenario.gate_tracks
+
+    def has_a_place(action: Action) -> bool:
+        is_known = yard.by_name.keys() >= set(action.route) and len(action.route) != 1
+        return is_known and {origin(action), destination(action)} <= tracks
+
+    def is_wanted(index: int, action: Action) -> bool:
+        return index in lengths if action.task else any(u in scenario.units for u in action.units)
+
     return [
         action
         for index, action in enumerate(actions)
-        if action.start < at
-        or (index in lengths if action.task else any(u in scenario.units for u in action.units))
+        if action.start < at or (is_wanted(index, action) and has_a_place(action))
     ]
 
 
@@ -72,22 +78,25 @@ def brought_up_to_date(scenario: Scenario, actions: Sequence[Action], at: int) -
     return current
 
 
-def require_possible_past(yard: Yard, scenario: Scenario, plan: Plan, at: int) -> Fault | None:
-    """Refuse a plan that breaks a rule before a time. Return its first fault after that, if any."""
-    fault = check(yard, scenario, plan).fault
-    if fault is not None and (fault.time < at or fault.rule == "order"):
-        raise _refusal(plan, at, fault.action, f"{fault.message}.{_advice(scenario, plan, fault)}")
+def require_possible_past(yard: Yard, scenario: Scenario, plan: Plan, at: int) -> None:
+    """Refuse a plan that breaks a rule before a time, or is bound to by what is then under way."""
+    if fault := check(yard, scenario, plan).fault:
+        if fault.rule == "order":
+            raise TuspError(f"the plan is not well formed. {fault.message}.")
+        has_begun = fault.action is not None and plan.actions[fault.action].start < at
+        if fault.time < at or (has_begun and fault.rule == "closure"):
+            advice = _advice(scenario, plan, fault)
+            raise _refusal(plan, at, fault.action, f"{fault.message}.{advice}")
     for index, why in _doomed(scenario, plan, at):
         raise _refusal(plan, at, index, why)
-    return fault
 
 
-def _refusal(plan: Plan, at: int, index: int | None, why: str) -> PastError:
+def _refusal(plan: Plan, at: int, index: int | None, why: str) -> TuspError:
     lines = [f"the plan does not fit what the scenario says happened before {clock(at)}.", why]
     if index is not None:
         action = plan.actions[index]
         lines.insert(1, f"Action {index + 1} is {describe(action)} at {clock(action.start)}.")
-    return PastError("\n".join(lines))
+    return TuspError("\n".join(lines))
 
 
 def _advice(scenario: Scenario, plan: Plan, fault: Fault) -> str:
@@ -95,7 +104,9 @@ def _advice(scenario: Scenario, plan: Plan, fault: Fault) -> str:
     if fault.rule == "crew" and person and all(person not in c.people for c in scenario.crews):
         return f"\nIf {person} has dropped out, leave the crew as it was and name them as absent."
     if fault.rule in ("arrival", "departure", "closure"):
-        return f"\nIf the scenario is right, replan from {clock(fault.time)} or earlier."
+        time = fault.time if fault.action is None else plan.actions[fault.action].start
+        since = clock(min(time, fault.time))
+        return f"\nIf the scenario is right, replan from {since} or earlier."
     return ""
 
 
