@@ -71,3 +71,23 @@ def test_bad_input_is_refused_and_nothing_is_written(folder, options, message):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_robust_reports_what_stress_finds_for_run_and_replan(folder):
+    edit(folder, "22:45 A4", "05:33 A4")  # it has to leave again at 05:45
+    for command in (("run", *COMMAND[1:3]), (*COMMAND, "--at", "22:40")):
+        done = tusp(*command, "--robust", "--improve", "0.2", "-o", "new.json", cwd=folder)
+        assert done.returncode == 0, done.stderr
+        stats = json.loads((folder / "new.json").read_text())["stats"]
+        played = json.loads(call("stress", *COMMAND[1:3], "new.json", "--json", cwd=folder).stdout)
+        assert 0 < stats["on_time_share"] == played["on_time_share"] < 1
+        assert f"{played['on_time_share']:.1%} of runs are on time" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "options", [("--algorithm", "cbsqd"), ("--fewest", "shunters"), ("--format", "robust-rail")]
+)
+def test_robust_is_refused_where_it_would_do_nothing(options):
+    done = call("run", "sidings.yard", "sidings.scn", "--robust", *options)
+    assert done.returncode == 2
+    assert re.search("--robust does not go with|cannot make a plan robust", done.stderr)

@@ -300,3 +300,25 @@ def test_disrupted_planted_plans_keep_their_past(timing):
                 require_sound(yard, edited, plan, at, result)
     assert found["retiming"] >= 2
     assert found["local search"] >= 2
+
+
+def test_nonsense_in_the_future_of_the_old_plan_is_planned_around(plan):
+    rng = Random(1)
+    future = [index for index, each in enumerate(plan.actions) if each.start >= AT]
+    edits = [
+        {"units": ("A1", "A2", "A3", "A4/1", "A4/2")},
+        {"units": ("nobody",)},
+        {"units": ("A2", "A2")},
+        {"track": "w1"},
+        {"route": ("gate", "nowhere", "1")},
+        {"route": ("1", "2")},
+        {"facility": "shed"},
+        {"train": "D1"},
+        {"kind": "reverse"},
+        {"by": "ann"},
+    ]
+    for edit in edits * 3:
+        actions, index = list(plan.actions), rng.choice(future)
+        actions[index] = replace(actions[index], **edit)
+        result = tusp.replan(YARD, night(), replace(plan, actions=tuple(actions)), AT, threads=1)
+        assert tusp.check(YARD, night(), result.plan).valid

@@ -26,6 +26,7 @@ def replan(
     threads: int | None = None,
     progress: Progress | None = None,
     allow_late: bool = False,
+    robust: bool = False,
 ) -> Result:
     """Adapt a plan to the night as it is now known, keeping the actions that start before `at`.
 
@@ -34,7 +35,7 @@ def replan(
     from tusp.solve.replan import replan as adapt  # only now is NumPy needed
 
     require_functions(progress=progress)
-    limits = valid_limits(time_limit, improve, seed, threads, allow_late)
+    limits = valid_limits(time_limit, improve, seed, threads, allow_late, robust)
     (yard, scenario), plan = valid_inputs(yard, scenario), well_formed_plan(plan)
     last = max([scenario.end, *(action.end for action in plan.actions)])
     time = time_within("at", statements.time(at), scenario.start, last)

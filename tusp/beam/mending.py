@@ -30,6 +30,7 @@ class Attempt(NamedTuple):
     work: int  # to complete the plan
     patience: int  # work without a gain, after which a complete plan is returned
     temperature: float
+    risk: float = 0.0
     seed: int = 0
 
 
@@ -60,6 +61,7 @@ class Mending:
         settings = self._prices._replace(
             most_taken_out=attempt.most_taken_out,
             temperature=attempt.temperature,
+            risk=attempt.risk,
             seed=attempt.seed,
         )
         search = LocalSearch(self.compiled.problem, self._path, settings, self._familiar)
@@ -69,7 +71,7 @@ class Mending:
             if path.complete and search.objective < least - settings.move / 2:
                 until, least = search.work + attempt.patience * self.size, search.objective
             is_unchanged = path.complete and not (search.changes or any(path.price[:2]))
-            if is_unchanged or search.work >= until or must_stop():
+            if (is_unchanged and not attempt.risk) or search.work >= until or must_stop():
                 break
             before = search.work
             search.run(SLICE_WORK, must_stop)

@@ -26,6 +26,7 @@ FRESH_NODES = 2_000  # for each event and unit, in the first round; all work dou
 ROUNDS_BEFORE_LATENESS = 3
 MOST_ROUNDS = 20
 MOST_POSTPONEMENTS = 9  # each doubles a delay
+RISK_PRICE = 1.0  # below that of a change
 SEEDS_PER_SEED = 1009
 FRESH_PARAMS = replace(DEFAULT_PARAMS, punctual_share=0.02)  # that has had its turn by then
 
@@ -127,9 +128,12 @@ class Replanning:
     def improve(self) -> None:
         """Go on from the best plan until the time for improving is up."""
         self._deadline = time.perf_counter() + self._limits.improve_seconds
-        rounds = count()
-        while (best := self._candidates.best) and any(best.price[:3]) and self._cuts:
-            if self._must_stop():
+        rounds, attempt = count(), MORE_UNITS
+        if self._limits.robust:
+            self._candidates.weigh_risk()
+            attempt = attempt._replace(risk=RISK_PRICE)
+        while (best := self._candidates.best) and any(best.price[:4]) and self._cuts:
+            if self._must_stop() or not self._cuts[0].scenario.units:
                 return
             rest, late = self._cuts[0], _lateness(self._cuts[0], best.actions)
             if next(rounds) % 2:  # the old plan may lie nearer to a better one, without holds
@@ -137,7 +141,7 @@ class Replanning:
             else:
                 future = [action for action in best.actions if not _is_committed(rest, action)]
                 mending = Mending(rest, future, late, may_hold=best.price.held > 0)
-            self._mend(rest, mending, MORE_UNITS)
+            self._mend(rest, mending, attempt)
 
     def _mend(self, rest: Remainder, mending: Mending, attempt: Attempt) -> bool:
         before = mending.work
@@ -152,6 +156,7 @@ class Replanning:
             self._limits,
             seconds=max(self._deadline - time.perf_counter(), 0),
             improve_seconds=0,
+            robust=False,
             nodes=nodes,
             seed=next(self._seeds),
             allow_late=allow_late,

@@ -59,6 +59,11 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> "argparse._Argument
         action="store_true",
         help="let departures leave late if they must, by as little as can be found",
     )
+    search.add_argument(
+        "--robust",
+        action="store_true",
+        help="spend the time of --improve (default: 10) on staying punctual under delays",
+    )
     search.add_argument("--seed", type=options.seed, default=0, metavar="N", help="default: 0")
     search.add_argument(
         "--threads", type=options.workers, metavar="N", help="default: one for each core"

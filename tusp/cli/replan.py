@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     delivery.require_deliverable(args, scenario, [args.yard, args.scenario, args.plan])
     last = max([scenario.end, *(action.end for action in plan.actions)])
     at = time_within("--at", args.at, scenario.start, last)
-    names = ("absent", "time_limit", "improve", "seed", "threads", "allow_late")
+    names = ("absent", "time_limit", "improve", "seed", "threads", "allow_late", "robust")
     with search_progress() as progress:
         settings = {name: getattr(args, name) for name in names}
         result = replan(yard, scenario, plan, at, progress=progress, **settings)

@@ -72,10 +72,17 @@ def _search(
 
         yard, result = solve_for_export(yard, scenario, **settings)
         return yard, scenario, result
-    return yard, scenario, solve(yard, scenario, explain=args.explain, **settings)
+    return (
+        yard,
+        scenario,
+        solve(yard, scenario, robust=args.robust, explain=args.explain, **settings),
+    )
 
 
 def _require_fitting_options(args: argparse.Namespace) -> None:
+    if args.robust and (args.fewest is not None or args.format == "robust-rail"):
+        other = "--format robust-rail" if args.fewest is None else "--fewest"
+        raise TuspError(f"--robust does not go with {other}")
     if args.fewest is not None and args.allow_late:
         raise TuspError("--fewest does not go with --allow-late: one person will do if trains wait")
     if args.fewest is not None and (args.as_printed or args.algorithm not in ("auto", "beam")):

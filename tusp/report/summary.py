@@ -101,6 +101,12 @@ def show_result(yard: Yard, scenario: Scenario, result: Result) -> None:
     say(outcome(result), "yellow" if lateness else "green")
     cost = replace(plan.cost, late_seconds=sum(late_seconds(scenario, plan).values()))
     say(f"Cost: {describe_cost(cost)}{_bound(result, cost)}.")
+    if "on_time_share" in result.stats:
+        share, seconds = result.stats["on_time_share"], round(result.stats["mean_late_seconds"])
+        say(
+            f"Under the delays of `tusp stress`, {share:.1%} of runs are on time, "
+            f"and the departures are {duration(seconds)} late in all on average."
+        )
     for line in describe_staff(yard, scenario, plan):
         say(line)
 

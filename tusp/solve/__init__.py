@@ -21,6 +21,7 @@ from tusp.solve.run import Run
 
 ALGORITHMS = ("auto", "beam", "exact", *VARIANTS)
 DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_ROBUST_SECONDS = 10.0
 
 
 def solve(
@@ -34,6 +35,7 @@ def solve(
     threads: int | None = None,
     progress: Progress | None = None,
     allow_late: bool = False,
+    robust: bool = False,
     for_export: bool = False,
     on_plan: Callable[[Plan], object] | None = None,
     explain: bool = True,
@@ -42,17 +44,18 @@ def solve(
 
     A plan in the result has passed the checker, as has each better one that `on_plan` is shown on
     the way; by returning True, that ends the search. Ctrl-C ends it too, and sets `interrupted`.
+    With `robust`, the time for improving goes to punctuality under delays.
     With `explain`, a tenth of the time limit is kept for finding out why, should no plan be found.
     """
     if not isinstance(algorithm, Variant):
         require_algorithm(algorithm)
-    if allow_late and algorithm not in ("auto", "beam"):
+    if (allow_late or robust) and algorithm not in ("auto", "beam"):
+        what = "let departures leave late" if allow_late else "make a plan robust"
         raise UnsupportedError(
-            f"{name_of(algorithm)} cannot let departures leave late. "
-            "The algorithms auto and beam can."
+            f"{name_of(algorithm)} cannot {what}. The algorithms auto and beam can."
         )
     require_functions(progress=progress, on_plan=on_plan)
-    limits = valid_limits(time_limit, improve, seed, threads, allow_late)
+    limits = valid_limits(time_limit, improve, seed, threads, allow_late, robust)
     limits = replace(limits, for_export=bool(for_export))
     explains = explain and algorithm in ("auto", "beam") and not for_export
     reserve = causes.SHARE * limits.seconds if explains else 0
@@ -69,7 +72,19 @@ def solve(
         run.bound_the_cost()
     except KeyboardInterrupt:
         run.interrupted = True
-    return run.result(name_of(algorithm))
+    result = run.result(name_of(algorithm))
+    return with_punctuality(run.yard, run.as_given, result) if robust else result
+
+
+def with_punctuality(yard: Yard, scenario: Scenario, result: Result) -> Result:
+    """Add to the stats how the plan fares in a stress test with the default assumptions."""
+    if result.plan is None:
+        return result
+    from tusp.delays.stress import stress
+
+    played = stress(yard, scenario, result.plan).document()
+    figures = {name: played[name] for name in ("on_time_share", "mean_late_seconds")}
+    return replace(result, stats={**result.stats, **figures})
 
 
 def _search(run: Run, algorithm: str | Variant) -> None:
@@ -82,14 +97,20 @@ def _search(run: Run, algorithm: str | Variant) -> None:
 
 
 def valid_limits(
-    time_limit: float, improve: float, seed: int, threads: int | None, allow_late: bool
+    time_limit: float,
+    improve: float,
+    seed: int,
+    threads: int | None,
+    allow_late: bool,
+    robust: bool,
 ) -> Limits:
     return Limits(
         seconds_option("time_limit", time_limit),
-        seconds_option("improve", improve),
+        seconds_option("improve", improve) or DEFAULT_ROBUST_SECONDS * bool(robust),
         threads=available_cores() if threads is None else whole_option("threads", threads, 1),
         seed=whole_option("seed", seed, 0),
         allow_late=bool(allow_late),
+        robust=bool(robust),
     )
 
 

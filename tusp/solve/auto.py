@@ -19,7 +19,8 @@ def auto(run: Run) -> None:
     is_small = _active_units(run.scenario) <= SMALL_NIGHT_UNITS
     cbs_budget = AUTO_VARIANT, auto_nodes(run.yard, run.scenario)
     for algorithm, nodes in [cbs_budget, *(SMALL_NIGHT_BUDGETS if is_small else ())]:
-        if nodes and not run.is_settled() and not run.must_be_late:
+        # A cheap plan from one of these would leave the beam no chance to find a robust one.
+        if nodes and not (run.is_settled() or run.must_be_late or run.limits.robust):
             run.attempt(algorithm, replace(run.remaining(), improve_seconds=0, nodes=nodes))
     if not run.is_settled():
         run.attempt("beam", run.remaining())

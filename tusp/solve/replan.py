@@ -14,6 +14,7 @@ from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.proofs import prove_impossible
+from tusp.solve import with_punctuality
 from tusp.solve.loading import load_search
 from tusp.solve.run import LEAST_PROOF_SECONDS, PROOF_SHARE
 
@@ -37,7 +38,8 @@ def replan(
         run.go(limits, progress)
     except KeyboardInterrupt:
         run.interrupted = True
-    return run.result(limits)
+    result = run.result(limits)
+    return with_punctuality(yard, scenario, result) if limits.robust else result
 
 
 def _require_people(scenario: Scenario, names: Iterable[str]) -> None:
@@ -69,7 +71,8 @@ class _Run:
             candidates.try_other_times()
         best = candidates.best
         is_settled = candidates.is_as_punctual_as_before()
-        if is_settled and not (limits.improve_seconds and best and any(best.price[:2])):
+        may_gain = limits.robust or (best and best.price.late + best.price.held)
+        if is_settled and not (limits.improve_seconds and may_gain):
             return
         must_be_late = not is_settled and self._prove(limits)
         if self._proof is not None:

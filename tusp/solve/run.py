@@ -170,6 +170,8 @@ class Run:
         return self._stopped
 
     def _is_news(self, plan: Plan) -> bool:
+        if self.limits.robust:  # a more robust plan may cost more
+            return plan != self._last_shown
         return self._last_shown is None or price(plan) < price(self._last_shown)
 
     def _show(self, plan: Plan) -> None:

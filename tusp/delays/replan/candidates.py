@@ -11,12 +11,15 @@ from tusp.delays.replan.changes import count_changes, counterparts
 from tusp.delays.replan.past import brought_up_to_date, by_visit, still_needed
 from tusp.delays.replan.retiming import retimed
 from tusp.delays.replan.staffing import restaffed
+from tusp.delays.stress import stress
 from tusp.delays.stress.precedence import Night
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Yard
 from tusp.network.table import Table
+
+STRESS_RUNS = 1_000
 
 
 class Price(NamedTuple):
@@ -25,6 +28,7 @@ class Price(NamedTuple):
     late: int  # seconds
     held: int
     changes: int
+    risk: float  # the mean lateness in a stress test, if that is weighed
     moves: int  # steps under step timing
     altered: int  # actions that differ in any way from the old plan's
 
@@ -49,6 +53,7 @@ class Candidates:
         self._needed = still_needed(yard, self.scenario, self._renamed, at)
         self.planned = brought_up_to_date(self.scenario, self._needed, at)
         self._past = [action for action in self.planned if action.start < at]
+        self._weighs_risk = False
         self.best: Candidate | None = None
 
     @cached_property
@@ -63,6 +68,12 @@ class Candidates:
         old = self._old.cost
         return self.best is not None and self.best.price[:2] <= (old.late_seconds, old.held_seconds)
 
+    def weigh_risk(self) -> None:
+        """From now on, of two plans with as many changes, prefer the one that bears delays best."""
+        self._weighs_risk = True
+        if self.best is not None:
+            self.best = self.best._replace(price=self._price(self.best.plan))
+
     def try_as_it_is(self) -> None:
         self._offer_first_valid(iter([self.planned]), "no search")
 
@@ -73,6 +84,8 @@ class Candidates:
         """Take what a search has found, with the old times and people wherever they still fit."""
         actions = sorted([*committed, *rest.actions], key=lambda action: action.start)
         self._offer_first_valid(chain(self._with_old_times(actions), [actions]), method)
+        if self._weighs_risk:  # a search's own times are early, which leaves time to spare
+            self._offer_first_valid(iter([actions]), method)
 
     def _with_old_times(self, actions: Sequence[Action]) -> Iterator[list[Action]]:
         """Yield versions of a plan, those nearest to the old one first."""
@@ -121,8 +134,11 @@ class Candidates:
     def _price(self, plan: Plan) -> Price:
         cost, changes = plan.cost, count_changes(self._old.actions, plan.actions)
         moves = cost.steps if plan.timing == "step" else cost.moves
+        risk = 0.0
+        if self._weighs_risk:
+            risk = stress(self.yard, self._given, plan, runs=STRESS_RUNS).mean_late_seconds
         altered = len(set(plan.actions).difference(self._old.actions))
-        return Price(cost.late_seconds, cost.held_seconds, changes, moves, altered)
+        return Price(cost.late_seconds, cost.held_seconds, changes, risk, moves, altered)
 
     @property
     def as_it_would_go(self) -> Plan:

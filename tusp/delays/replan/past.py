@@ -39,7 +39,7 @@ def service_seconds(scenario: Scenario, actions: Sequence[Action]) -> dict[int, 
     open_tasks = {(u.name, t.name): t.seconds for u in scenario.units.values() for t in u.tasks}
     lengths = {}
     for index, action in enumerate(actions):
-        if due := [key for unit in action.units if (key := (unit, action.task)) in open_tasks]:
+        if due := {(unit, action.task) for unit in action.units} & open_tasks.keys():
             lengths[index] = scenario.round_up(sum(map(open_tasks.pop, due)))
     return lengths
 
