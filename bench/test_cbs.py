@@ -1,19 +1,23 @@
 """Array building, each kernel, compilation and whole solves of conflict-based search."""
 
 import os
+import re
 import subprocess
 import sys
 import tracemalloc
 
+import numba
 import numpy as np
 import pytest
 
 from bench.timing import cpu_seconds
-from tests.cbs.cases import hard_night, instance, ladder, night
+from tests.cbs import scalar_sweep
+from tests.cbs.cases import generated, hard_night, instance, ladder, night
 from tests.cbs.reference import Reference
 from tusp.cbs import astar, paths
 from tusp.cbs.arrays import build_instance
 from tusp.cbs.branching import Constraint
+from tusp.cbs.conflicts import find_conflicts
 from tusp.cbs.constraints import WHOLE_TRACK
 from tusp.cbs.search import search, warm_up
 from tusp.cbs.tree import Tree
@@ -58,7 +62,7 @@ def test_the_astar_kernel_against_plain_python(benchmark, variant, barred):
     reference = Reference(yard, scenario, 0, exact=variant == "cbsl")
     for track in barred:
         part = part_numbers(yard)[track]
-        cell = midnight * (len(yard.parts) + len(tree.instance.edge_target)) + part
+        cell = midnight * tree.instance.cells_a_step + part
         node = tree.child(node, Constraint(0, cell, 0, WHOLE_TRACK, part))
         reference.barred[midnight, track].append((0, WHOLE_TRACK))
     path = node.item(0)
@@ -78,6 +82,44 @@ def test_the_astar_kernel_against_plain_python(benchmark, variant, barred):
 def test_the_conflict_kernel(benchmark, variant):
     tree, root = root_of(variant)
     assert benchmark(tree.score, root).conflicts > 0
+
+
+@pytest.mark.parametrize("variant", ["cbsqd", "cbsqd-plus"], ids=["on one track", "spread out"])
+@pytest.mark.parametrize("trains", [8, 16, 32])
+def test_the_vectorized_sweep_against_the_scalar_one(benchmark, trains, variant):
+    tree = Tree(*generated(trains, 1), VARIANTS[variant], Limits.memory_bytes)
+    root, rows = np.zeros(trains, np.int64), scalar_sweep.build_sweep(trains)
+    for train in range(trains):
+        root[train] = tree.first_path(train, root)
+
+    def vectorized():
+        return find_conflicts(tree.sweep, tree.store, root, 1)
+
+    def scalar():
+        return scalar_sweep.find_conflicts(tree.instance, rows, tree.store, root)
+
+    assert benchmark(vectorized) == scalar()
+    if benchmark.enabled:
+        rounds = [[cpu_seconds(each, 200, 1) for each in (scalar, vectorized)] for _ in range(25)]
+        slow, fast = np.min(rounds, axis=0)
+        benchmark.extra_info["microseconds"] = round(fast * 1e6, 1)
+        benchmark.extra_info["times_scalar"] = round(slow / fast, 2)
+        assert slow / fast >= (3 if trains == 32 else 1)
+
+
+def test_the_checks_of_order_and_length_are_vector_instructions():
+    """Numba shows no assembly for cached code, so this compiles the sweep again."""
+    tree, root = root_of("cbsq")
+    kernel = numba.njit(_nrt=False, error_model="numpy")(find_conflicts.py_func)
+    assert kernel(tree.sweep, tree.store, root, 1) == tuple(tree.score(root))
+    [assembly] = kernel.inspect_asm().values()
+    for x86_or_arm in (r"pcmpeqd|cmeq\S*\s+v", r"pcmp(gt|lt|nle)d|cmgt\S*\s+v", r"paddq|uaddl"):
+        assert re.search(x86_or_arm, assembly)
+
+
+@pytest.mark.parametrize("trains", [8, 20])
+def test_cbsqd_plus(benchmark, trains):
+    assert benchmark(search, *generated(trains, 1), Limits(), variant="cbsqd-plus").plan
 
 
 @pytest.mark.parametrize("variant", ["cbsqd", "cbsq", "cbsl"])
