@@ -30,6 +30,7 @@ NODES = 100_000
 OPTIMAL_NODES = 20_000  # a node of cbsq-optimal costs ten times as much
 PRINTED = ("cbsqd", "cbsq", "cbsq-bfs")  # what three conclusions compare that do not hold otherwise
 PRINTED_UNITS = 8
+PRINTED_NODES = 30_000  # without a heuristic or a memory of paths, a node costs seven times as much
 SECONDS = 3600  # never reached
 FIGURES = ("nodes", "depth", "pathfinding_seconds", "constraint_seconds", "constraints_per_track")
 
@@ -41,7 +42,7 @@ def measure(case, file, printed):
         figures = {}
     else:
         variant = as_printed(case.algorithm) if printed else case.algorithm
-        nodes = OPTIMAL_NODES if variant == "cbsq-optimal" else NODES
+        nodes = OPTIMAL_NODES if variant == "cbsq-optimal" else PRINTED_NODES if printed else NODES
         result = search(case.yard, case.scenario, Limits(SECONDS, nodes=nodes), variant=variant)
         figures = {name: result.stats[name] for name in FIGURES}
     figures["search_seconds"] = time.process_time() - started
@@ -76,7 +77,7 @@ def run_as_printed(yard, instances, files, folder):
     lines = algorithm_lines(yard, small, PRINTED, 1, SECONDS)
     with open_results(str(folder / "as-printed.csv")) as results:
         series = {name: run_line(cases, files, results, True) for name, cases in lines.items()}
-    show_measures(f"As printed, with at most {NODES:,} nodes", series)
+    show_measures(f"As printed, with at most {PRINTED_NODES:,} nodes", series)
     show_constraints(series)
 
 
