@@ -1,4 +1,4 @@
-"""Measure the ideas in cbsqd-plus and cbsq-optimal, and where the two stop.
+"""Measure the ideas in cbsqd-plus and cbsq-optimal, and where the first stops.
 
     python -m bench.thesis_ideas [ideas] [reach]
 
@@ -80,9 +80,8 @@ def ideas():
 
 
 def reach():
-    for variant, sizes, seconds in ((PLUS, (20, 28, 32, 34, 36), 20), (OPTIMAL, (8, 10), 10)):
-        for units in sizes:
-            report(f"{variant.name}, {units} units", nights(units, 10), variant, seconds)
+    for units in (20, 24, 28, 30, 32, 34, 36):
+        report(f"{PLUS.name}, {units} units", nights(units, 10), PLUS, 5)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ same instances, and it has the referee judge every plan. Run it again to resume.
 
 import sys
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -27,10 +27,10 @@ from tusp.study.sweep import algorithm_lines
 from tusp.study.thesis import SIDING_SIZES, sidings_sweep
 
 NODES = 100_000
-OPTIMAL_NODES = 20_000  # a node of cbsq-optimal costs ten times as much
-PRINTED = ("cbsqd", "cbsq", "cbsq-bfs")  # what three conclusions compare that do not hold otherwise
+FEWER_NODES = 20_000  # as printed, and in these variants, a node costs several times as much
+DEAR = ("cbsq-parkscore", "cbsq-optimal")
+PRINTED = ("cbsqd", "cbsq", "cbsq-bfs")  # for the three conclusions that do not hold otherwise
 PRINTED_UNITS = 8
-PRINTED_NODES = 30_000  # without a heuristic or a memory of paths, a node costs seven times as much
 SECONDS = 3600  # never reached
 FIGURES = ("nodes", "depth", "pathfinding_seconds", "constraint_seconds", "constraints_per_track")
 
@@ -42,7 +42,7 @@ def measure(case, file, printed):
         figures = {}
     else:
         variant = as_printed(case.algorithm) if printed else case.algorithm
-        nodes = OPTIMAL_NODES if variant == "cbsq-optimal" else PRINTED_NODES if printed else NODES
+        nodes = FEWER_NODES if printed or variant in DEAR else NODES
         result = search(case.yard, case.scenario, Limits(SECONDS, nodes=nodes), variant=variant)
         figures = {name: result.stats[name] for name in FIGURES}
     figures["search_seconds"] = time.process_time() - started
@@ -52,7 +52,7 @@ def measure(case, file, printed):
         assert check(case.yard, case.scenario, result.plan).valid, case.instance
         if file:
             referee(yard_of(file), file, plan_document(result))
-        figures |= asdict(result.plan.cost)
+        figures |= {name: getattr(result.plan.cost, name) for name in ("moves", "steps")}
     what = case.instance, len(case.scenario.units), case.algorithm, 0, SECONDS, "step"
     return Record(*what, result.status, reason=result.reason, key=case.key, **figures)
 
@@ -77,7 +77,7 @@ def run_as_printed(yard, instances, files, folder):
     lines = algorithm_lines(yard, small, PRINTED, 1, SECONDS)
     with open_results(str(folder / "as-printed.csv")) as results:
         series = {name: run_line(cases, files, results, True) for name, cases in lines.items()}
-    show_measures(f"As printed, with at most {PRINTED_NODES:,} nodes", series)
+    show_measures(f"As printed, with at most {FEWER_NODES:,} nodes", series)
     show_constraints(series)
 
 
@@ -93,6 +93,7 @@ def main(folder):
     )
     folder.mkdir(parents=True, exist_ok=True)
     warm_up()
+    run_as_printed(yard, instances, files, folder)
     solve(yard, next(iter(instances.values())), algorithm="beam", threads=1)
     with open_results(str(folder / "results.csv")) as results:
         for lines, plots in parts:
@@ -100,10 +101,9 @@ def main(folder):
             show_measures(f"At most {NODES:,} nodes", series)
             for stem, figure in plots(series):
                 if stem == "success":
-                    figure.axes[0].set_title(f"Solved within {NODES:,} nodes")
+                    figure.axes[0].set_title("Solved within the limit on nodes")
                 save_figure(figure, folder / f"{stem}.png")
     show_constraints(series)
-    run_as_printed(yard, instances, files, folder)
 
 
 if __name__ == "__main__":

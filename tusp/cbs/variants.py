@@ -110,7 +110,7 @@ THESIS_VARIANTS = {
 }
 _COMPLETE = Variant("", bypasses=True, queue_order=True, disjoint=True, longest_only=True)
 PLUS = replace(_COMPLETE, name="cbsqd-plus", order=fewest_conflicts, avoids_others=True)
-OPTIMAL = replace(_COMPLETE, name="cbsq-optimal", candidates=6)
+OPTIMAL = replace(_COMPLETE, name="cbsq-optimal", candidates=2)
 VARIANTS = THESIS_VARIANTS | {variant.name: variant for variant in (PLUS, OPTIMAL)}
 
 
