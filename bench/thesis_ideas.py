@@ -17,12 +17,13 @@ from tusp.cbs.variants import OPTIMAL, PLUS, VARIANTS, fewest_conflicts, most_sp
 from tusp.check.checker import check
 from tusp.model.result import Limits
 
+CANDIDATES = 6
 # What each idea sets when it is on, and when it is off.
 IDEAS = {
     "avoiding the others": ({"avoids_others": True}, {"avoids_others": False}),
     "fewest conflicts first": ({"order": fewest_conflicts}, {"order": most_spread}),
     "bypasses": ({"bypasses": True}, {"bypasses": False}),
-    "most telling conflict": ({"candidates": OPTIMAL.candidates}, {"candidates": 1}),
+    "most telling conflict": ({"candidates": CANDIDATES}, {"candidates": 1}),
     "order of a queue": ({"queue_order": True}, {"queue_order": False}),
     "disjoint children": ({"disjoint": True}, {"disjoint": False}),
     "longest trains only": ({"longest_only": True}, {"longest_only": False}),
@@ -68,20 +69,20 @@ def ideas():
     for base, cases in (
         (VARIANTS["cbsqd"], [case for units in (8, 10, 12, 14) for case in nights(units, 4)]),
         (PLUS, hard),
-        (OPTIMAL, nights(7, 8) + nights(8, 8)),
+        (replace(OPTIMAL, candidates=CANDIDATES), nights(7, 8) + nights(8, 8)),
     ):
         report(base.name, cases, base, 1)
         for name, (on, off) in IDEAS.items():
             has_it = replace(base, **on) == base
             keeps_guarantee = has_it and "queue_order" not in on
-            if base != OPTIMAL or keeps_guarantee:
+            if base.name != OPTIMAL.name or keeps_guarantee:
                 variant = replace(base, **(off if has_it else on))
                 report(f"  {'without' if has_it else 'with'} {name}", cases, variant, 1)
 
 
 def reach():
-    for units in (20, 24, 28, 30, 32, 34, 36):
-        report(f"{PLUS.name}, {units} units", nights(units, 10), PLUS, 5)
+    for units in (20, 28, 32, 34, 36):
+        report(f"{PLUS.name}, {units} units", nights(units, 10), PLUS, 2)
 
 
 if __name__ == "__main__":

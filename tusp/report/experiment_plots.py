@@ -22,7 +22,7 @@ Points = Mapping[int, float | None]
 Plots = Iterator[tuple[str, "Figure"]]  # each with its file's stem
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; markers tell the rest.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777", "#6A3D9A")
 _MARKERS = "osD^vP<X>*"
 _SPREAD = 0.2  # lines are set a little apart sideways, or equal ones would hide each other
 _TWIN = "-matching"  # drawn dashed, in the colour of the variant without it
