@@ -83,14 +83,14 @@ def test_tasks_take_bits_from_the_position_only_under_cbsl():
     assert "A has 7" in outside_model(*needing(MAX_TASKS + 1))
 
 
-@pytest.mark.parametrize("variant", ["cbsqd", "cbsl", "cbsqd-plus", "cbsq-optimal"])
-def test_planted_nights_with_tasks_and_depot_rules(variant):
+def test_planted_nights_with_tasks_and_depot_rules():
     features = IN_MODEL | {"tasks", "opening_hours", "service_tracks"}
     rules = {"gap", "towards", "slip", "open_line", "bar"}
-    results = []
-    for seed in range(30):
-        case = planted(seed, "step", units=3, tracks=3, features=features, rules=rules, slack=0.1)
-        results.append(solve(*case[:2], variant, 500))
-        assert results[-1].status != "impossible"
-        assert not results[-1].stats["exhausted"]
-    assert sum(bool(services(result)) for result in results) >= 15
+    cases = [
+        planted(seed, "step", units=3, tracks=3, features=features, rules=rules, slack=0.1)[:2]
+        for seed in range(30)
+    ]
+    for variant in ("cbsqd", "cbsl", "cbsqd-plus", "cbsq-optimal"):
+        results = [solve(*case, variant, 200) for case in cases]
+        assert not any(each.status == "impossible" or each.stats["exhausted"] for each in results)
+        assert sum(bool(services(each)) for each in results) >= 15, variant

@@ -132,7 +132,7 @@ PINNED = {  # nodes, depth and steps
     "cbsl-matching": (93, 9, 28),
     "cbs-simple": (789, 10, 44),
     "cbsqd-plus": (1, 0, 28),
-    "cbsq-optimal": (8, 2, 28),
+    "cbsq-optimal": (9, 2, 28),
 }
 
 

@@ -13,7 +13,7 @@ MAX_TASKS = 6  # each one doubles the states of A*
 
 AUTO_VARIANT = "cbsqd-plus"
 # A node's cost grows with the units, and with the states (parts times steps) of a path search.
-AUTO_UNITS = 24  # with more, the beam is sooner
+AUTO_UNITS = 24  # with more, a try that fails would keep the beam waiting too long
 AUTO_NODES_TIMES_UNITS = 1_600
 USUAL_STATES = 50_000
 
