@@ -56,6 +56,7 @@ class BeamParams:
 
     # Where trials start.
     quick_retries: int = _at_least(1, 3)  # that go back a few events, when the search gets further
+    thrifty_trials: int = _at_least(1, 99)  # the first so many of those are without any hurry
     quick_retry_events: int = _at_least(1, 4)  # for the first of those; each next goes twice as far
     least_memory_events: int = _at_least(1, 64)  # over which a choice is taken to matter
     memory_events_per_unit: int = 3  # or so many for each unit on the yard at once, if that is more

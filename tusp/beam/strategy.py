@@ -50,6 +50,7 @@ class Strategy:
         self.obstacle = 0  # the layer at which the present run of failures began
         self.failures = 0  # in that run, quick retries aside
         self.retries = 0  # tried on the furthest path
+        self.quick_retries = 0  # in all
         self.states_since_progress = 0
         self.has_run_dry = False  # the last trial from the start had room for every state
         self.exhausted = 0  # such trials in a row that tried every kind of move
@@ -112,7 +113,9 @@ class Strategy:
         params, furthest = self.params, self.furthest
         is_first = furthest.layer == 0 and self.retries == 0
         keep = furthest.steps_before(furthest.layer - params.quick_retry_events * 2**self.retries)
-        hurry = self.random.choice(self.hurries) if self.failures else 0.0
+        self.quick_retries += 1
+        is_thrifty = not self.failures and self.quick_retries <= params.thrifty_trials
+        hurry = 0.0 if is_thrifty else self.random.choice(self.hurries)
         weights = params.thrifty_weights if is_first else self._shaken(hurry, None)
         breadth = self._breadth(params.first_width + self.retries + math.sqrt(self.failures))
         self.retries += 1
