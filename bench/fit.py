@@ -1,4 +1,4 @@
-"""Fit a set of the beam's weights: python -m bench.fit thrifty|hurried [--rounds N] [--jobs N]
+"""Fit a set of the beam's weights: python -m bench.fit NAME [--rounds N] [--jobs N]
 
 Each round draws new nights, of the kinds in `bench.instances` and with seeds that no test set has.
 On each it runs one narrow trial with the weights shaken one way, and one with them shaken the
@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 
 from bench.depots import SHAPES
-from bench.instances import DEPOT_NIGHTS, depot_instance, dutch_instance
+from bench.instances import DEPOT_NIGHTS, depot_instance, dutch_instance, short_instance
 from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.state import LONGEST_CONVOY
 from tusp.beam.matching import first_matching
@@ -40,12 +40,15 @@ CREW_SHARE = 0.2
 FIXED = {"held_arrival", "lateness", "long_stand", "missed_pin", "track_noise", "score_noise"}
 SHARES = {"moving_blocker_share", "service_hurry_share"}
 # What a trial is charged: for its logarithm of flaws, of states, and of moves over the lower bound.
-CHARGES = {"thrifty": (0.35, 0.15, 3.0), "hurried": (1.0, 0.35, 0.5)}
+CHARGES = {"thrifty": (0.35, 0.15, 3.0), "hurried": (1.0, 0.35, 0.5), "congested": (1.0, 0.25, 0.2)}
 
 
-def draw_night(seed, is_hard):
+def draw_night(seed, name):
     rng = random.Random(seed)
-    kind = rng.random()
+    kind, is_hard = rng.random(), name == "hurried"
+    if name == "congested":
+        make, units = (short_instance, (26, 34)) if kind < 0.65 else (dutch_instance, (31, 37))
+        return make(rng.randint(*units), seed).load()
     if kind < 0.2:
         yard, units = read_yard("kleine_binckhorst.yard"), rng.randint(16, 26) + 8 * is_hard
         share = rng.choice((0.0, 0.4, 0.6))
@@ -66,7 +69,7 @@ def draw_night(seed, is_hard):
 def charge(problem, bound, weights, name, seed):
     """Run one trial from the start, and return how badly it went."""
     breadth = Breadth(width=3, patience=1, misses=MOST_MISSES, seed=seed)
-    if name == "hurried" and seed % 2:
+    if name != "thrifty" and seed % 2:
         breadth = breadth._replace(convoy=LONGEST_CONVOY)
     slot_weights, slices = np.ones(len(problem.slots), np.float32), iter(range(MOST_STATES // 4000))
     trial = Trial(Path(first_matching(problem)), 0, breadth, weights, slot_weights)
@@ -90,7 +93,7 @@ def as_weights(first, logs):
 
 def compare(first, name, logs, seed):
     """Return a shake, by how much it did better than its opposite, and how many of two solved."""
-    yard, scenario = draw_night(seed, is_hard=name == "hurried")
+    yard, scenario = draw_night(seed, name)
     if seed % 8 == 0:
         scenario = replace(scenario, timing="section")
     problem, bound = compile_problem(yard, scenario).problem, lower_bound(yard, scenario)

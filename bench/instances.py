@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bench.depots import SHAPES, depot
-from bench.nights import depot_night, dutch_night
+from bench.nights import depot_night, dutch_night, short_night
 from tusp.formats import parse_scenario, parse_yard
 
 BINCKHORST = Path(__file__).resolve().parents[1] / "yards" / "kleine_binckhorst.yard"
@@ -53,6 +53,11 @@ def depot_instance(shape, percent_full, serviced, seed):
 def dutch_instance(units, seed):
     yard_text = BINCKHORST.read_text(encoding="utf-8")
     return Instance(f"dutch-{units}-s{seed}", yard_text, dutch_night(units, seed))
+
+
+def short_instance(units, seed):
+    yard_text = BINCKHORST.read_text(encoding="utf-8")
+    return Instance(f"short-{units}-s{seed}", yard_text, short_night(units, seed))
 
 
 def instance_set(first_seed):

@@ -5,7 +5,7 @@ reversal times, servicing and peaks follow the public data of Robust-Rail-NL (MI
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from bench.depots import LEAD_METRES
@@ -97,6 +97,25 @@ def dutch_night(units, seed):
     source = random.Random(f"dutch night {units} {seed}")
     fleet = [_draw_kind(KLEINE_BINCKHORST, source) for _ in range(units)]
     return _night(f"{units} units, seed {seed}", KLEINE_BINCKHORST, fleet, True, source)
+
+
+def short_night(units, seed):
+    """A night for kleine_binckhorst.yard with so little time that the ladder is the bottleneck."""
+    source = random.Random(f"short night {units} {seed}")
+    tasks = (("Reinigingsperron", 15, 0.8), ("Monteur", 10, 0.4), ("Wasmachine", 10, 0.2))
+    families = [tuple(kind._replace(tasks=tasks) for kind in each) for each in DEPOT_FAMILIES]
+    pairs = source.choice((0.0, 0.4, 0.7))
+    hours, pause = units / (1 + pairs) * source.uniform(0.18, 0.21), source.uniform(2.8, 3.6)
+    style = replace(
+        KLEINE_BINCKHORST,
+        families=dict.fromkeys(families, 1),
+        train_sizes=(1 - pairs, pairs, 0),
+        evening=(20, 20 + hours, None),
+        morning=(20 + hours + pause, 20 + 2 * hours + pause, None),
+        headway=9 * MINUTE,
+    )
+    fleet = [_draw_kind(style, source) for _ in range(units)]
+    return _night(f"{units} units in a short night, seed {seed}", style, fleet, True, source)
 
 
 def _night(title, style, fleet, serviced, source):

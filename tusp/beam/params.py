@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tusp.beam.weights import COMPLETING, HURRIED, TIDYING, Repair, Weights
+from tusp.beam.weights import COMPLETING, CONGESTED, HURRIED, TIDYING, Repair, Weights
 from tusp.model.errors import TuspError
 
 
 def _share(default: float) -> Any:
     return field(default=default, metadata={"range": (0, 1)})
+
+
+def _hurries(*default: float) -> Any:
+    return field(default=default, metadata={"range": (0, 2)})
 
 
 def _at_least(least: float, default: float) -> Any:
@@ -24,11 +28,12 @@ class BeamParams:
     paths so far, from a point of which later trials start. A *restart* drops all leads.
     """
 
-    # The estimate. A trial's *hurry* blends these two sets, from 0 for the first to 1.
+    # The estimate. A trial's *hurry* blends these sets: 0 is the first, and 2 the last.
     thrifty_weights: Weights = field(default_factory=Weights)
     hurried_weights: Weights = HURRIED
-    hurries: tuple[float, ...] = (0.0, 0.5, 1.0, 1.0, 1.0)  # one is drawn
-    parking_hurries: tuple[float, ...] = (0.0, 0.0, 0.0, 0.5)  # for nights that only park
+    congested_weights: Weights = CONGESTED
+    hurries: tuple[float, ...] = _hurries(0.0, 0.5, 1.0, 1.0, 1.5, 2.0, 2.0)  # one is drawn
+    parking_hurries: tuple[float, ...] = _hurries(0.0, 0.0, 0.5, 1.0)  # for nights that only park
 
     # How trials stray from those weights.
     weight_spread: float = 0.4  # of the logarithm of a weight
@@ -56,7 +61,7 @@ class BeamParams:
 
     # Where trials start.
     quick_retries: int = _at_least(1, 3)  # that go back a few events, when the search gets further
-    thrifty_trials: int = _at_least(1, 99)  # the first so many of those are without any hurry
+    thrifty_trials: int = _at_least(1, 2)  # the first so many of those are without any hurry
     quick_retry_events: int = _at_least(1, 4)  # for the first of those; each next goes twice as far
     least_memory_events: int = _at_least(1, 64)  # over which a choice is taken to matter
     memory_events_per_unit: int = 3  # or so many for each unit on the yard at once, if that is more
@@ -132,5 +137,6 @@ class BeamParams:
                 raise TuspError(f"{each.name} must be {span}, not {value}")
 
     def weights_for(self, hurry: float) -> Weights:
-        pairs = zip(self.thrifty_weights, self.hurried_weights, strict=True)
-        return Weights._make(calm ** (1 - hurry) * hurried**hurry for calm, hurried in pairs)
+        other, share = self.congested_weights if hurry > 1 else self.thrifty_weights, abs(hurry - 1)
+        pairs = zip(self.hurried_weights, other, strict=True)
+        return Weights._make(ours ** (1 - share) * theirs**share for ours, theirs in pairs)

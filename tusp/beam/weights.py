@@ -60,7 +60,7 @@ class Weights(NamedTuple):
 
 
 # The defaults save moves. These save time on the busiest parts, for nights with too much to do.
-# `python -m bench.fit` fitted both sets.
+# `python -m bench.fit` fitted all three sets.
 HURRIED = Weights(
     move=0.26,
     move_time=0.33,
@@ -103,6 +103,56 @@ HURRIED = Weights(
     blocked_facility=1.1,
     unparked=2.0,
     gate_occupant=0.73,
+)
+
+# And these are for nights on which one ladder is busy from dusk till dawn.
+CONGESTED = Weights(
+    move=0.32,
+    move_time=0.4,
+    booked_time=0.025,
+    booked_overrun=4.1,
+    driver_share=1.4,
+    staff_time=0.18,
+    held_arrival=4,
+    lateness=6,
+    long_stand=1.5,
+    extra_move=1.5,
+    regroup=0.11,
+    open_task=3.8,
+    unserviced=2.8,
+    facility_load=0.37,
+    ladder_load=1,
+    missed_pin=3,
+    blocker=0.86,
+    moving_blocker_share=0.45,
+    further_blocked_share=0.06,
+    buries_unserviced=1.1,
+    queues_for_service=0.049,
+    covers_unjoined=0.13,
+    service_hurry_share=0.32,
+    unjoined=1.5,
+    passed_track=0.67,
+    blocked_way_out=1.2,
+    urgency=1.5,
+    urgency_horizon=6.4,
+    time_pressure=3,
+    time_pressure_squared=3.9,
+    likely_late=9.2,
+    blocked_gate=17,
+    busy_part_time=1.6,
+    wasted_room=0.079,
+    gate_overflow=1.2,
+    unreachable_room=2,
+    unpacked_arrival=10,
+    full_facility=0.8,
+    demand_growth=0.12,
+    facility_occupant=0.44,
+    headshunt_share=0.67,
+    blocked_facility=1.3,
+    unparked=1.8,
+    gate_occupant=0.73,
+    track_noise=0,
+    score_noise=0,
 )
 
 
