@@ -43,12 +43,11 @@ def compile_network(
     restrictions, shuts_out = _restrictions(table)
     tracks = _tracks(table, rails, offers, entry, leave)
     drives = [each for each in (*entry.seconds.values(), *leave.seconds.values()) if each]
-    network = Network(
-        _rules(table, tracks, drives, for_export),
-        _headings(table, rails, busy, shuts_out),
-        table.graph.edge_target,
-        tracks,
-    )
+    rules = _rules(table, tracks, drives, for_export)
+    is_service_road = (tracks["offers"] != 0) & (tracks["length"] < 2 * rules["shortest"])
+    tracks["is_thoroughfare"] = is_service_road | ~tracks["park"]
+    headings = _headings(table, rails, busy, shuts_out)
+    network = Network(rules, headings, table.graph.edge_target, tracks)
     return CompiledNetwork(network, busy, entry.links, leave.links, restrictions)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from random import Random
 
 from tusp.beam.effort import Effort
-from tusp.beam.kernels.problem import BeamProblem
+from tusp.beam.kernels.problem import NEVER, BeamProblem
 from tusp.beam.kernels.state import MAY_HOLD, SERVES_ON_THE_WAY
 from tusp.beam.local_search import LocalSearch
 from tusp.beam.params import BeamParams
@@ -26,26 +26,35 @@ class Improver:
         effort.figures = self._figures
 
     def tidy(self) -> None:
-        """Take the detours out of a first plan, with an amount of work that the plan fixes."""
-        work, nodes = self._tidying_work(), self._effort.limits.nodes
-        if work > 0 and not self._is_optimal():
-            search = self._new_search(self._params.tidying)
-            self._effort.pipeline.add(
-                partial(search.run, work if nodes is None else min(work, nodes))
+        """Take the detours out of a first plan, for as long as that pays."""
+        params, effort, (late, held, cost) = self._params, self._effort, self.best.price
+        only_parks = not (
+            self._problem.units["todo"].any() or self._problem.slots["position"].any()
+        )
+        if self._is_optimal() or (only_parks and not (late or held)):
+            return
+        most = params.most_tidying_work // int(self._problem.network.rules["parts"])
+        most = min(
+            most * (params.last_resort_factor if late or held else 1), effort.limits.nodes or NEVER
+        )
+        excess = max(cost - params.tidy_factor * self._bound, 0)
+        steps, search = len(self.best.steps), self._new_search(params.tidying)
+        if not search.run(1, effort.pipeline.is_late):
+            return
+        first = search.objective
+        while not effort.pipeline.is_late() and search.best().price > (0, 0, self._bound):
+            moves_saved, price = first - search.objective, search.best().price
+            earned = params.least_tidying_work + params.work_per_move_saved * moves_saved
+            work = min(round(steps * (earned + params.work_per_excess_move * excess)), most)
+            work = most if price.late or price.held else work
+            if search.work >= work:
+                break
+            effort.pipeline.add(
+                partial(search.run, min(work - search.work, params.improving_slice))
             )
-            if self._effort.pipeline.take():
-                self.best = search.best()
-            self._effort.states += search.work
-
-    def _tidying_work(self) -> int:
-        params, problem, (late, held, cost) = self._params, self._problem, self.best.price
-        most = params.most_tidying_work // int(problem.network.rules["parts"])
-        if late or held:
-            return params.last_resort_factor * most
-        excess = cost - params.tidy_factor * self._bound
-        work = min(round(params.tidying_work * excess * len(self.best.steps)), most)
-        only_parks = not problem.units["todo"].any() and not problem.slots["position"].any()
-        return 0 if only_parks else max(work, params.least_tidying_work)
+            effort.pipeline.take()
+        self.best = search.best()
+        effort.states += search.work
 
     def improve(
         self, seconds: float, on_better: Callable[[Path], None], robustness: Robustness | None

@@ -99,11 +99,12 @@ class BeamParams:
     slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
     most_units_from_nothing: int = 16  # on larger nights, only the trials' drafts are completed
 
-    # Tidying a first plan that has services or couplings, the more so the further from the bound.
+    # Tidying a first plan that has services or couplings. Work is given for each of its steps.
     tidying: Repair = TIDYING
-    tidy_factor: float = 1.5  # a plan within this many times the lower bound gets the least work
-    tidying_work: int = 40  # for each step and each move beyond that
-    least_tidying_work: int = 1500
+    least_tidying_work: int = 25
+    work_per_move_saved: int = 100
+    work_per_excess_move: int = 15
+    tidy_factor: float = 1.3  # the moves beyond this many times the lower bound are excess
     most_tidying_work: int = 8_000_000  # over the yard's parts, as routes take longer on more
     last_resort_factor: int = 8  # a plan that holds an arrival or is late gets that many times it
 

@@ -19,7 +19,7 @@ class Weights(NamedTuple):
     staff_time: float = 0.23  # for people's jobs and walks
     held_arrival: float = 12.0  # for holding an arrival, and for the time it is held
     lateness: float = 6.0  # for the time by which departures have left late
-    long_stand: float = 1.5  # for hours spent on a track without parking
+    long_stand: float = 1.5  # for hours spent on a service road, or where there is no parking
     extra_move: float = 1.8  # more, for each move that a unit needs besides its last
     regroup: float = 0.036  # for a split or a combine
     open_task: float = 3.4  # for each that cannot be done where the unit stands
@@ -53,7 +53,7 @@ class Weights(NamedTuple):
     facility_occupant: float = 0.27  # for a finished unit at a facility in great demand
     headshunt_share: float = 0.52  # the same, as a share of that, on a headshunt
     blocked_facility: float = 3.4  # for a facility in demand whose way in or out is occupied
-    unparked: float = 0.61  # for a unit that waits where there is no parking
+    unparked: float = 0.61  # for a unit that waits on such a track
     gate_occupant: float = 0.86  # for a unit on a track where others are to arrive or depart first
     track_noise: float = 0.0  # the range of a random charge for each unit on a track
     score_noise: float = 0.0  # the range of a random term
@@ -62,6 +62,7 @@ class Weights(NamedTuple):
 # The defaults save moves. These save time on the busiest parts, for nights with too much to do.
 # `python -m bench.fit` fitted all three sets.
 HURRIED = Weights(
+    long_stand=0.5,
     move=0.26,
     move_time=0.33,
     booked_time=0.012,
@@ -181,7 +182,7 @@ class Repair(NamedTuple):
     moving_time: float = 0.05  # for a typical move's worth of it
     regroup: float = 0.03  # for a split or a combine
     convoy: float = 1.1  # more, for combining units that do not leave together
-    long_stand: float = 1.5  # for hours spent on a track without parking
+    long_stand: float = 1.5  # for hours spent on a service road, or where there is no parking
     held_second: float = 0.05
     late_second: float = 0.2
     change: float = 0.0  # for an action that the plan to be replaced does not have
@@ -213,7 +214,7 @@ class Repair(NamedTuple):
 
 # While units are left out, time on the ladder is worth more than a move is.
 COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
-TIDYING = Repair(temperature=0.2, most_taken_out=4)
+TIDYING = Repair(moving_time=0.25, temperature=0.15, most_taken_out=3)
 
 REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)

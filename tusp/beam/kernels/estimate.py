@@ -4,7 +4,7 @@ The figure steers the search and bounds nothing. It assumes that every unit keep
 """
 
 from tusp.beam.kernels.outlook import Outlook
-from tusp.beam.kernels.problem import NEVER, NO_WAY
+from tusp.beam.kernels.problem import LONG_STAND, NEVER, NO_WAY
 from tusp.beam.kernels.randomness import mix
 from tusp.beam.kernels.state import longest_stand
 from tusp.network.graph import END_A
@@ -239,7 +239,10 @@ def _rate_gate_use(view: Outlook, units: Records, track: int, queue: Record) -> 
     if limit < NEVER:
         held = max(view.event.time - first.ready - limit, 0) / view.rules.move_seconds
         return float(2 * weights.likely_late * (1.0 + min(held, MOST_HELD_MOVES)))
-    cost = 0.0 if view.tracks[track].park else weights.unparked
+    cost = 0.0
+    if view.tracks[track].is_thoroughfare:
+        stays_long = first.todo == 0 and view.slots[first.slot].due - first.ready > LONG_STAND
+        cost = weights.unparked + weights.long_stand * stays_long
     cost += weights.gate_occupant * prospect.arrivals * len(units)
     if prospect.next_slot < queue.first_slot:
         slack = (

@@ -7,6 +7,7 @@ from tusp.beam.kernels.draft import state_in_gap
 from tusp.beam.kernels.endings import take_slots
 from tusp.beam.kernels.journal import DEPARTED, MOVED
 from tusp.beam.kernels.problem import (
+    LONG_STAND,
     NEVER,
     BeamProblem,
     fits,
@@ -22,7 +23,7 @@ from tusp.beam.kernels.routes import (
     leads_with_a_end,
     track_at,
 )
-from tusp.beam.kernels.schedule import LONG_STAND, fit_departure, outline_trip
+from tusp.beam.kernels.schedule import fit_departure, outline_trip
 from tusp.beam.kernels.state import ANYWHERE, MAY_HOLD, count_on
 from tusp.beam.kernels.stays import (
     DROVE,
@@ -120,7 +121,7 @@ def _drive(problem: BeamProblem, search: Search, index: int, node: int, start: i
         stay.cost += prices.tight_trip * np.exp(-max(stood, 0) / prices.slack_seconds)
     stay.cost += prices.held_second * max(stood - parent.wait, 0)
     stay.cost += prices.long_stand * (
-        stood > LONG_STAND and not problem.network.tracks[parent.track].park
+        stood > LONG_STAND and problem.network.tracks[parent.track].is_thoroughfare
     )
     return stay
 

@@ -30,6 +30,7 @@ SETTLED = 0  # the track's `wait_after_service`; trains on parking tracks count 
 JUST_ARRIVED = 1  # the track's `wait`, or longer by being held
 UNSETTLED = 2  # the track's `wait`
 
+LONG_STAND = 3600  # seconds on a thoroughfare that a planner would frown at
 TRAFFIC_SCALE = 1 << 16  # the sum of `BeamProblem.traffic`
 NO_WAY = 100  # `WAY.moves` where there is none
 
@@ -87,6 +88,7 @@ TRACK = record_type(
     park=np.bool_,
     reverse=np.bool_,
     regroup=np.bool_,
+    is_thoroughfare=np.bool_,  # it has no parking, or is a service road for one unit
     through=np.bool_,  # trains come in by one end and go out by the other
 )
 

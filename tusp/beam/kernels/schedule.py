@@ -21,7 +21,7 @@ from tusp.beam.kernels.journal import (
     note,
     write,
 )
-from tusp.beam.kernels.problem import NEVER, SETTLED, BeamProblem, Network, wide
+from tusp.beam.kernels.problem import LONG_STAND, NEVER, SETTLED, BeamProblem, Network, wide
 from tusp.beam.kernels.routes import (
     STANDING,
     Router,
@@ -40,7 +40,6 @@ from tusp.network.rosters import Job, earliest_job
 from tusp.network.work import DRIVING
 
 MOST_CUTS = 3  # the tracks passed beyond these are only cut at along with all others
-LONG_STAND = 3600  # seconds on a track without parking that a planner would frown at
 
 STAGE = record_type(
     kind=np.int64,  # as a journal entry's
@@ -320,7 +319,9 @@ def drive(
     for index in range(outline.stages):
         stage = stages[index]
         start = stage.start
-        totals.long_stands += start - over > LONG_STAND and not network.tracks[stage.track].park
+        totals.long_stands += (
+            start - over > LONG_STAND and network.tracks[stage.track].is_thoroughfare
+        )
         if stage.job_seconds != NONE:
             person = wide(NONE)
         if _needs_driver(trip, schedule, index, start):

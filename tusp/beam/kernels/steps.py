@@ -138,6 +138,8 @@ def arrive(problem: BeamProblem, state: State, layer: int, journal: Journal) -> 
     rules, event = problem.network.rules, problem.events[layer]
     gate, queue = problem.network.tracks[event.track], state.queues[event.track]
     free = queue.changed if rules.stepwise and gate.park else state.calendars.free[gate.part]
+    if not comes_next(problem, state, layer):
+        return NONE
     if max(free, queue.changed) > event.time or (count_on(state, event.track) and not gate.park):
         return NONE
     stay = UNSETTLED if rules.stepwise else JUST_ARRIVED
