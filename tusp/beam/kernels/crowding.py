@@ -62,7 +62,18 @@ def list_coming(problem: BeamProblem, layer: int, coming: NDArray[np.int64]) -> 
 
 
 @inline
+def _is_passing_through(view: Outlook, state: State, track: int) -> bool:
+    """Whether a service road is only taken by a train that is still being seen to."""
+    here = view.tracks[track]
+    if not (here.is_thoroughfare and here.park and count_on(state, track)):
+        return False
+    return bool(state.units[state.queues[track].first].ready > view.now)
+
+
+@inline
 def _obstructs(view: Outlook, state: State, link: Record) -> int:
+    if _is_passing_through(view, state, link.via):
+        return 0
     if not link.turns:
         return count_on(state, link.via)
     room = view.tracks[link.via].length - state.queues[link.via].used
@@ -155,6 +166,7 @@ def _rate_facilities(problem: BeamProblem, view: Outlook, state: State, survey: 
         room += max(
             view.tracks[track].length - state.queues[track].used - UNUSABLE_ROOM * mean, 0.0
         )
+        room += state.queues[track].used * _is_passing_through(view, state, track)
         obstacles = min(obstacles, survey.obstacles[0, track] + survey.obstacles[1, track])
         if index + 1 == len(offers) or offers[index + 1].task != task:
             lack = max(
