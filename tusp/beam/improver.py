@@ -41,10 +41,10 @@ class Improver:
         steps, search = len(self.best.steps), self._new_search(params.tidying)
         if not search.run(1, effort.pipeline.is_late):
             return
-        first = search.objective
+        first, units = search.objective, max(len(self._problem.units), params.least_units_counted)
         while not effort.pipeline.is_late() and search.best().price > (0, 0, self._bound):
             moves_saved, price = first - search.objective, search.best().price
-            earned = params.least_tidying_work + params.work_per_move_saved * moves_saved
+            earned = params.work_per_unit * units + params.work_per_move_saved * moves_saved
             work = min(round(steps * (earned + params.work_per_excess_move * excess)), most)
             work = most if price.late or price.held else work
             if search.work >= work:

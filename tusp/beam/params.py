@@ -32,11 +32,11 @@ class BeamParams:
     thrifty_weights: Weights = field(default_factory=Weights)
     hurried_weights: Weights = HURRIED
     congested_weights: Weights = CONGESTED
-    hurries: tuple[float, ...] = _hurries(0.0, 0.5, 1.0, 1.0, 1.5, 2.0, 2.0)  # one is drawn
+    hurries: tuple[float, ...] = _hurries(0.5, 1.0, 1.0, 1.5, 2.0, 2.0, 2.0)  # one is drawn
     parking_hurries: tuple[float, ...] = _hurries(0.0, 0.0, 0.5, 1.0)  # for nights that only park
 
     # How trials stray from those weights.
-    weight_spread: float = 0.4  # of the logarithm of a weight
+    weight_spread: float = 0.28  # of the logarithm of a weight
     inherited_deviation: float = _share(0.7)  # how much of its lead's straying a trial keeps
     inherited_hurry_chance: float = _share(0.7)
     score_noise: float = 0.5  # the mean of that weight
@@ -94,14 +94,15 @@ class BeamParams:
     # Completing, by turns with the trials, a draft that leaves units out. The work of the local
     # search is counted in routes sought.
     completing: Repair = COMPLETING
-    completing_share: float = 0.5  # its work, for each state of the trials
+    completing_share: float = 0.25  # its work, for each state of the trials
     completing_slice: int = _at_least(1, 300)  # for each event and each unit
     slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
     most_units_from_nothing: int = 16  # on larger nights, only the trials' drafts are completed
 
     # Tidying a first plan that has services or couplings. Work is given for each of its steps.
     tidying: Repair = TIDYING
-    least_tidying_work: int = 25
+    work_per_unit: int = 3
+    least_units_counted: int = 10
     work_per_move_saved: int = 100
     work_per_excess_move: int = 15
     tidy_factor: float = 1.3  # the moves beyond this many times the lower bound are excess

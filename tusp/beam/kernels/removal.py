@@ -49,13 +49,13 @@ def _first_unit(search: Search) -> int:
     units, summary = drafts.slot_of.shape[1], drafts.summaries[TRIED]
     unit = draw(block) % units
     if draw_share(block) >= search.journeys.prices.focus_chance:
-        return unit
+        return int(unit)
     for _ in range(MOST_DRAWS * units if summary.left_out else 0):
         if drafts.slot_of[TRIED, unit] == NONE:
-            return unit
+            return int(unit)
         unit = draw(block) % units
     rival = draw(block) % units
-    return rival if _trips_of(drafts, rival) > _trips_of(drafts, unit) else unit
+    return int(rival if _trips_of(drafts, rival) > _trips_of(drafts, unit) else unit)
 
 
 @inline
