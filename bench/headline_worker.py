@@ -5,6 +5,7 @@ It uses only the public API, so that it can drive any release.
 
 import json
 import sys
+from dataclasses import replace
 
 import tusp
 
@@ -12,7 +13,9 @@ import tusp
 def measure(yard_path, scenario_path, options):
     try:
         yard = tusp.read_yard(yard_path)
-        result = tusp.solve(yard, tusp.read_scenario(scenario_path, yard), **options)
+        scenario = tusp.read_scenario(scenario_path, yard)
+        scenario = replace(scenario, timing=options.pop("timing", scenario.timing))
+        result = tusp.solve(yard, scenario, **options)
     except tusp.TuspError as error:
         print(error, file=sys.stderr)
         return {"status": "refused"}

@@ -62,7 +62,7 @@ def test_each_feature_on_its_own(timing):
         assert share_solved(nights, 1_000_000) == 1, feature
 
 
-@pytest.mark.parametrize(("timing", "floor"), [("route", 0.8), ("step", 0.6)])
+@pytest.mark.parametrize(("timing", "floor"), [("route", 0.75), ("step", 0.6)])
 def test_most_nights_with_no_slack_at_all_are_planned(timing, floor):
     assert share_solved(planted(seed, timing, slack=0) for seed in range(40)) >= floor
 

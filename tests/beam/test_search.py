@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from bench.instances import depot_instance, dutch_instance
 from tests.beam.cases import FORK, of_kind, plan_for, run
 from tests.cbs.cases import instance
 from tests.shared_data import needs_shared, referee, suite, yard_of
@@ -181,6 +182,24 @@ def test_the_referee_accepts_plans_for_the_suites(name, pattern, timing):
         result = run(yard, replace(read_scenario(file, yard), timing=timing), nodes=5_000_000)
         assert result.plan is not None, file.stem
         assert referee(yard_of(file), file, plan_document(result))["held_seconds"] == 0
+
+
+@pytest.mark.parametrize(
+    "night",
+    [
+        dutch_instance(24, 500),
+        dutch_instance(20, 501).with_drivers(2),
+        depot_instance("fan", 75, True, 502),
+        depot_instance("carousel", 75, True, 503),
+    ],
+    ids=lambda each: each.name,
+)
+def test_a_full_serviced_night_is_planned_within_a_budget_of_states(night):
+    yard, scenario = night.load()
+    result = run(yard, scenario, nodes=1_500_000)
+    assert len(scenario.units) > 18
+    assert result.plan.cost.held_seconds == 0
+    assert result.plan.cost.moves <= 2.5 * result.stats["lower_bound"]
 
 
 def test_a_train_may_leave_a_track_in_the_second_that_it_closes():

@@ -63,12 +63,10 @@ class Improver:
         effort, params, pipeline = self._effort, self._params, self._effort.pipeline
         rank = (lambda path: path.price) if robustness is None else robustness.rank
         best_rank, ranked = rank(self.best), set[float]()
+        settings = params.repair if robustness is None else self._wary(robustness)
         pipeline.deadline = time.perf_counter() + seconds
         for _ in range(min(effort.limits.threads, params.most_in_flight)):
-            search = self._new_search(
-                params.repair if robustness is None else self._wary(robustness)
-            )
-            pipeline.add(partial(self._run_slice, search))
+            pipeline.add(partial(self._run_slice, self._new_search(settings)))
         while len(pipeline) and effort.may_go_on() and (robustness or not self._is_optimal()):
             if (search := pipeline.take()) is None:
                 continue
@@ -78,6 +76,8 @@ class Improver:
                 if (found := rank(path := search.best())) < best_rank:
                     self.best, best_rank = path, found
                     on_better(path)
+            if search.objective > min(ranked) + params.most_behind:
+                search = self._new_search(settings)
             search.cool_to(self._temperature(seconds))
             pipeline.add(partial(self._run_slice, search))
         pipeline.drop_the_rest()

@@ -34,19 +34,20 @@ class BeamParams:
     congested_weights: Weights = CONGESTED
     hurries: tuple[float, ...] = _hurries(0.5, 1.0, 1.0, 1.5, 2.0, 2.0, 2.0)  # one is drawn
     parking_hurries: tuple[float, ...] = _hurries(0.0, 0.0, 0.5, 1.0)  # for nights that only park
+    hurry_per_failure: float = 0.4  # by which the most that is drawn rises
 
     # How trials stray from those weights.
-    weight_spread: float = 0.28  # of the logarithm of a weight
+    weight_spread: float = 0.2  # of the logarithm of a weight
     inherited_deviation: float = _share(0.7)  # how much of its lead's straying a trial keeps
     inherited_hurry_chance: float = _share(0.7)
     score_noise: float = 0.5  # the mean of that weight
     track_noise: float = 0.14
-    plain_failures: int = 6  # after these, trials may use the rarer kinds of move, or stray boldly
-    bold_chance: float = _share(0.15)
+    plain_failures: int = 4  # after these, trials may use the rarer kinds of move, or stray boldly
+    bold_chance: float = _share(0.08)
     bold_chance_per_restart: float = _share(0.075)
     most_bold_chance: float = _share(0.6)
     bold_spread_factor: float = _at_least(1, 3.0)
-    rare_move_chance: float = _share(0.25)  # for each such kind
+    rare_move_chance: float = _share(0.4)  # for each such kind
 
     # How wide trials are.
     first_width: int = _at_least(1, 2)  # it grows with the square root of the failures
@@ -61,7 +62,7 @@ class BeamParams:
 
     # Where trials start.
     quick_retries: int = _at_least(1, 3)  # that go back a few events, when the search gets further
-    thrifty_trials: int = _at_least(1, 2)  # the first so many of those are without any hurry
+    thrifty_trials: int = _at_least(1, 3)  # the first so many of those are without any hurry
     quick_retry_events: int = _at_least(1, 4)  # for the first of those; each next goes twice as far
     least_memory_events: int = _at_least(1, 64)  # over which a choice is taken to matter
     memory_events_per_unit: int = 3  # or so many for each unit on the yard at once, if that is more
@@ -112,6 +113,7 @@ class BeamParams:
     # Improving.
     repair: Repair = field(default_factory=Repair)
     last_temperature: float = 0.1  # it falls to this with the time
+    most_behind: float = 2.0  # moves, before a thread takes over the best plan of another
     improving_slice: int = _at_least(1, 30_000)  # between two looks at a thread's best plan
 
     # Robust plans. Prices are shares of a plan's cost.

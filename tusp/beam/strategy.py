@@ -71,7 +71,7 @@ class Strategy:
             path, parent = Path(stirred(self.problem, self.start.slot_of, rng)), None
             slot_weights[:] = 1
         inherits = parent is not None and rng.random() < params.inherited_hurry_chance
-        hurry = parent.hurry if parent and inherits else rng.choice(self.hurries)
+        hurry = parent.hurry if parent and inherits else self._new_hurry()
         growth = min(self.failures * math.log(params.width_growth), math.log(params.widest))
         width = params.first_width * math.sqrt(1 + self.failures) * math.exp(growth)
         breadth = self._breadth(width * params.width_spread ** rng.uniform(-1, 1))._replace(
@@ -96,6 +96,11 @@ class Strategy:
             tries_everything,
         )
 
+    def _new_hurry(self) -> float:
+        """Hurrying costs moves, so it is allowed little by little."""
+        most = self.params.hurry_per_failure * (1 + self.failures)
+        return min(self.random.choice(self.hurries), most)
+
     def _steps_to_keep(self, path: Path) -> int:
         params, rng = self.params, self.random
         # A long timetable is only ever taken back so far, unless that keeps failing.
@@ -115,7 +120,7 @@ class Strategy:
         keep = furthest.steps_before(furthest.layer - params.quick_retry_events * 2**self.retries)
         self.quick_retries += 1
         is_thrifty = not self.failures and self.quick_retries <= params.thrifty_trials
-        hurry = 0.0 if is_thrifty else self.random.choice(self.hurries)
+        hurry = 0.0 if is_thrifty else self._new_hurry()
         weights = params.thrifty_weights if is_first else self._shaken(hurry, None)
         breadth = self._breadth(params.first_width + self.retries + math.sqrt(self.failures))
         self.retries += 1

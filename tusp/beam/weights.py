@@ -187,12 +187,12 @@ class Repair(NamedTuple):
     service_spread: float = 0.2  # and the overrun of a service, as a share of its time
     tight_trip: float = 1.0  # with a risk, for a trip that has no time to spare
     slack_seconds: float = 600.0  # the spare time with which about a third of that is left
-    facility_occupant: float = 2.0  # for filling all the room at a facility that others need
+    facility_occupant: float = 4.0  # for filling all the room at a facility that others need
     reorder_chance: float = 0.05  # that a round only sorts the steps by their times
     absence: float = 10.0  # for a unit that is left out
     absence_growth: float = 0.05  # more, with each round in which it stays out
-    temperature: float = 0.4  # by how much, on average, a worse draft is still accepted
-    most_taken_out: int = 5  # units, in one round
+    temperature: float = 0.3  # by how much, on average, a worse draft is still accepted
+    most_taken_out: int = 4  # units, in one round
     focus_chance: float = 0.7  # that the first of those is one that is left out, or moves often
     wander_chance: float = 0.4  # that the next of those is related to the last, not to the first
     whole_block_chance: float = 0.85  # that neighbours are taken out, or put back, as one
