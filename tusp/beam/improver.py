@@ -1,5 +1,6 @@
 """Lowering the cost of a plan by local search: a little for a first plan, and then for a time."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +9,7 @@ from random import Random
 from tusp.beam.effort import Effort
 from tusp.beam.kernels.problem import NEVER, BeamProblem
 from tusp.beam.kernels.state import MAY_HOLD, SERVES_ON_THE_WAY
-from tusp.beam.local_search import LocalSearch
+from tusp.beam.local_search import LocalSearch, moves_per_cost
 from tusp.beam.params import BeamParams
 from tusp.beam.pipeline import MustStop
 from tusp.beam.robustness import Robustness
@@ -37,8 +38,8 @@ class Improver:
         most = min(
             most * (params.last_resort_factor if late or held else 1), effort.limits.nodes or NEVER
         )
-        excess = max(cost - params.tidy_factor * self._bound, 0)
-        steps, search = len(self.best.steps), self._new_search(params.tidying)
+        excess = max(cost - params.tidy_factor * self._bound, 0) * moves_per_cost(self._problem)
+        steps, search = len(self.best.steps), self._new_search(params.tidying, self.best)
         if not search.run(1, effort.pipeline.is_late):
             return
         first, units = search.objective, max(len(self._problem.units), params.least_units_counted)
@@ -62,29 +63,30 @@ class Improver:
         """Anneal on every thread until the time is up, or the lower bound is met."""
         effort, params, pipeline = self._effort, self._params, self._effort.pipeline
         rank = (lambda path: path.price) if robustness is None else robustness.rank
-        best_rank, ranked = rank(self.best), set[float]()
+        best_rank, leader, lowest = rank(self.best), self.best, math.inf
         settings = params.repair if robustness is None else self._wary(robustness)
         pipeline.deadline = time.perf_counter() + seconds
         for _ in range(min(effort.limits.threads, params.most_in_flight)):
-            pipeline.add(partial(self._run_slice, self._new_search(settings)))
+            pipeline.add(partial(self._run_slice, self._new_search(settings, leader)))
         while len(pipeline) and effort.may_go_on() and (robustness or not self._is_optimal()):
             if (search := pipeline.take()) is None:
                 continue
             effort.states += params.improving_slice
-            if search.objective not in ranked:
-                ranked.add(search.objective)
-                if (found := rank(path := search.best())) < best_rank:
-                    self.best, best_rank = path, found
-                    on_better(path)
-            if search.objective > min(ranked) + params.most_behind:
-                search = self._new_search(settings)
+            path = search.best()
+            if (found := rank(path)) < best_rank:
+                self.best, best_rank = path, found
+                on_better(path)
+            if search.objective < lowest:
+                leader, lowest = path, search.objective
+            elif search.objective > lowest + params.most_behind:
+                search = self._new_search(settings, leader)
             search.cool_to(self._temperature(seconds))
             pipeline.add(partial(self._run_slice, search))
         pipeline.drop_the_rest()
 
     def _wary(self, robustness: Robustness) -> Repair:
         return self._params.repair._replace(
-            risk=self._params.risk_price * self._bound,
+            risk=self._params.risk_price * self._bound * moves_per_cost(self._problem),
             arrival_delay=robustness.assumptions.arrival_delay,
             service_spread=robustness.assumptions.service_spread,
         )
@@ -103,13 +105,13 @@ class Improver:
     def _run_slice(self, search: LocalSearch, must_stop: MustStop) -> LocalSearch | None:
         return search if search.run(self._params.improving_slice, must_stop) else None
 
-    def _new_search(self, settings: Repair) -> LocalSearch:
+    def _new_search(self, settings: Repair, start: Path) -> LocalSearch:
         settings = settings._replace(
             good_enough=0 if settings.risk else self._bound,
-            options=SERVES_ON_THE_WAY | MAY_HOLD * (self.best.price.held > 0),
+            options=SERVES_ON_THE_WAY | MAY_HOLD * (start.price.held > 0),
             seed=self._random.getrandbits(SEED_BITS),
         )
-        return LocalSearch(self._problem, self.best, settings)
+        return LocalSearch(self._problem, start, settings)
 
     def _figures(self) -> dict[str, int | str]:
         late, held, cost = self.best.price

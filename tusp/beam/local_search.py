@@ -42,6 +42,7 @@ class LocalSearch:
         With `familiar` actions, each other one costs `settings.change`.
         """
         self.problem = problem
+        settings = settings._replace(move=settings.move * moves_per_cost(problem))
         units, events = len(problem.units), len(problem.events) - 2
         if path is None:
             steps = np.zeros(events, STEP)
@@ -129,6 +130,12 @@ class LocalSearch:
             complete=bool(summary["left_out"] == 0),
             price=Price.of(summary),
         )
+
+
+def moves_per_cost(problem: BeamProblem) -> float:
+    """Return what one unit of a plan's cost is in moves. Under step timing it is a step."""
+    rules = problem.network.rules
+    return float(rules["tick"] / rules["move_seconds"]) if rules["stepwise"] else 1.0
 
 
 def _familiar(units: int, actions: Iterable[OldAction]) -> Familiar:

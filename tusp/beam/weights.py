@@ -174,7 +174,7 @@ class Breadth(NamedTuple):
 class Repair(NamedTuple):
     """What the local search charges, in moves, and how it goes about its work."""
 
-    move: float = 1.0  # or a step, under step timing
+    move: float = 1.0  # under step timing, for as many steps as a typical move has
     moving_time: float = 0.05  # for a typical move's worth of it
     regroup: float = 0.03  # for a split or a combine
     convoy: float = 1.1  # more, for combining units that do not leave together

@@ -112,9 +112,8 @@ def next_stay(search: Search, parent: int, how: int, at_step: int, gap: int) -> 
 @inline
 def trip_cost(problem: BeamProblem, prices: Record, moves: int, seconds: int) -> float:
     rules = problem.network.rules
-    if rules.stepwise:
-        return float(seconds / rules.tick)
-    return float(prices.move * moves + prices.moving_time * seconds / rules.move_seconds)
+    cost = seconds / rules.tick if rules.stepwise else moves
+    return float(prices.move * cost + prices.moving_time * seconds / rules.move_seconds)
 
 
 @inline
