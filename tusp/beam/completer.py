@@ -26,6 +26,7 @@ class Completer:
         self._next_left_out = math.inf
         self._starts = 0
         self.slice = params.completing_slice * (len(problem.events) + len(problem.units))
+        self.share = params.small_night_share if self._is_small else params.completing_share
         self.is_busy = False
         self.work = 0
 

@@ -71,8 +71,10 @@ class Finder:
 
     def _next_job(self) -> Callable[[MustStop], Lesson]:
         params, completer = self._params, self._completer
-        may_hold = self._can_hold and self._has_stalled(params.work_before_holding)
-        is_due = completer.work < params.completing_share * self._trial_states
+        # On a short night, trying to hold costs little and soon shows whether there is any plan.
+        shortness = (self._events / params.most_events_counted) ** 2
+        may_hold = self._can_hold and self._has_stalled(params.work_before_holding * shortness)
+        is_due = completer.work < completer.share * self._trial_states
         if is_due and self._prompt.failures and completer.has_work():
             return partial(self._complete, completer.next_search(may_hold and self.best is None))
         holds = may_hold and next(self._turns) % params.holding_turn == 0
@@ -104,9 +106,8 @@ class Finder:
         if path.complete and (self.best is None or path.price < self.best.price):
             self.best, self._holding.most_held = path, path.price.held
 
-    def _has_stalled(self, work_per_event: int) -> bool:
-        work = work_per_event * self._events**2 // self._params.most_events_counted
-        stalled = self._prompt.states_since_progress >= work
+    def _has_stalled(self, work_per_event: float) -> bool:
+        stalled = self._prompt.states_since_progress >= self._events * work_per_event
         return stalled or self._prompt.has_given_up()
 
     def _is_over(self) -> bool:

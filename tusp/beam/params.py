@@ -46,6 +46,7 @@ class BeamParams:
     bold_chance: float = _share(0.08)
     bold_chance_per_restart: float = _share(0.075)
     most_bold_chance: float = _share(0.6)
+    small_night_bold_chance: float = _share(0.4)  # the least, with under `short_night_events`
     bold_spread_factor: float = _at_least(1, 3.0)
     rare_move_chance: float = _share(0.4)  # for each such kind
 
@@ -85,8 +86,7 @@ class BeamParams:
     failures_per_restart: int = 8  # what each restart adds to the count that sets the width
     exhaustive_trials: int = _at_least(1, 16)  # with nothing left to try, before it gives up
 
-    # Holding arrivals. Work is counted in states for each event, up to so many events;
-    # a night with fewer events gets less for each, too.
+    # Holding arrivals. Work is counted in states for each event, up to so many events.
     work_before_holding: int = 20_000
     work_before_accepting_holds: int = 200_000
     most_events_counted: int = _at_least(1, 40)
@@ -98,12 +98,13 @@ class BeamParams:
     completing_share: float = 0.25  # its work, for each state of the trials
     completing_slice: int = _at_least(1, 300)  # for each event and each unit
     slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
+    small_night_share: float = 0.75  # its work on a night of no more than the following units
     most_units_from_nothing: int = 16  # on larger nights, only the trials' drafts are completed
 
     # Tidying a first plan that has services or couplings. Work is given for each of its steps.
     tidying: Repair = TIDYING
-    work_per_unit: int = 3
-    least_units_counted: int = 10
+    work_per_unit: int = 5
+    least_units_counted: int = 6
     work_per_move_saved: int = 100
     work_per_excess_move: int = 15
     tidy_factor: float = 1.3  # the moves beyond this many times the lower bound are excess

@@ -162,6 +162,8 @@ class Strategy:
         """Return weights near the usual ones for a hurry, leaning the way a parent's did."""
         params, rng, usual = self.params, self.random, self.params.weights_for(hurry)
         chance = params.bold_chance + params.bold_chance_per_restart * self.restarts
+        if len(self.problem.events) <= params.short_night_events:
+            chance = max(chance, params.small_night_bold_chance)
         may_be_bold = self.failures > params.plain_failures
         is_bold = may_be_bold and rng.random() < min(chance, params.most_bold_chance)
         boldness = params.bold_spread_factor if is_bold else 1

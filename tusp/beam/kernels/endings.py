@@ -78,6 +78,8 @@ def stay_to_the_end(problem: BeamProblem, search: Search, index: int) -> None:
         is_here &= problem.slots[slot + block.size - 1].track == track
         if is_here and _suits(problem, search, slot, not parent.mirrored):
             stay = next_stay(search, index, PARTED, NONE, NONE)
+            in_the_way = track == NONE and problem.network.tracks[parent.track].is_thoroughfare
+            stay.cost += search.journeys.prices.long_stand * in_the_way
             stay.slot, stay.slot_step = slot, -1 if parent.mirrored else 1
             queue_stay(problem, search)
             return

@@ -241,7 +241,9 @@ def _rate_gate_use(view: Outlook, units: Records, track: int, queue: Record) -> 
         return float(2 * weights.likely_late * (1.0 + min(held, MOST_HELD_MOVES)))
     cost = 0.0
     if view.tracks[track].is_thoroughfare:
-        stays_long = first.todo == 0 and view.slots[first.slot].due - first.ready > LONG_STAND
+        slot = view.slots[first.slot]
+        stays_long = first.todo == 0 and (slot.stays or slot.due - first.ready > LONG_STAND)
+        stays_long &= slot.track != track
         cost = weights.unparked + weights.long_stand * stays_long
     cost += weights.gate_occupant * prospect.arrivals * len(units)
     if prospect.next_slot < queue.first_slot:

@@ -291,9 +291,10 @@ def finish(problem: BeamProblem, matching: Matching, state: State, journal: Jour
             return False
         slot += want.size
     for at in range(state.queues[-1].first):
-        placed = units[at]
-        if placed.todo or not problem.network.tracks[placed.track].park or placed.ready > rules.end:
+        placed, track = units[at], problem.network.tracks[units[at].track]
+        if placed.todo or not track.park or placed.ready > rules.end:
             return False
+        state.totals.long_stands += track.is_thoroughfare and slots[placed.slot].track == NONE
     return True
 
 
