@@ -34,10 +34,7 @@ class Improver:
         )
         if self._is_optimal() or (only_parks and not (late or held)):
             return
-        most = params.most_tidying_work // int(self._problem.network.rules["parts"])
-        most = min(
-            most * (params.last_resort_factor if late or held else 1), effort.limits.nodes or NEVER
-        )
+        most = self._most_tidying_work()
         excess = max(cost - params.tidy_factor * self._bound, 0) * moves_per_cost(self._problem)
         steps, search = len(self.best.steps), self._new_search(params.tidying, self.best)
         if not search.run(1, effort.pipeline.is_late):
@@ -56,6 +53,16 @@ class Improver:
             effort.pipeline.take()
         self.best = search.best()
         effort.states += search.work
+
+    def _most_tidying_work(self) -> int:
+        params, effort, price = self._params, self._effort, self.best.price
+        most = params.most_tidying_work / int(self._problem.network.rules["parts"])
+        if price.late or price.held:
+            most *= params.last_resort_factor
+        else:
+            # A plan that has been long in coming is handed over sooner.
+            most = max(most - params.finding_work_share * effort.states, params.hasty_share * most)
+        return min(round(most), effort.limits.nodes or NEVER)
 
     def improve(
         self, seconds: float, on_better: Callable[[Path], None], robustness: Robustness | None

@@ -63,7 +63,7 @@ class BeamParams:
 
     # Where trials start.
     quick_retries: int = _at_least(1, 3)  # that go back a few events, when the search gets further
-    thrifty_trials: int = _at_least(1, 3)  # the first so many of those are without any hurry
+    thrifty_trials: int = _at_least(1, 4)  # the first so many of those are without any hurry
     quick_retry_events: int = _at_least(1, 4)  # for the first of those; each next goes twice as far
     least_memory_events: int = _at_least(1, 64)  # over which a choice is taken to matter
     memory_events_per_unit: int = 3  # or so many for each unit on the yard at once, if that is more
@@ -108,8 +108,10 @@ class BeamParams:
     work_per_move_saved: int = 100
     work_per_excess_move: int = 15
     tidy_factor: float = 1.3  # the moves beyond this many times the lower bound are excess
-    most_tidying_work: int = 8_000_000  # over the yard's parts, as routes take longer on more
-    last_resort_factor: int = 8  # a plan that holds an arrival or is late gets that many times it
+    most_tidying_work: int = 17_000_000  # over the yard's parts, as routes take longer on more
+    finding_work_share: float = 0.25  # of the work that finding the plan took, taken off that
+    hasty_share: float = _share(0.2)  # the least that is then left
+    last_resort_factor: int = 4  # a plan that holds an arrival or is late gets that many times it
 
     # Improving.
     repair: Repair = field(default_factory=Repair)

@@ -210,7 +210,7 @@ class Repair(NamedTuple):
 
 # While units are left out, time on the ladder is worth more than a move is.
 COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
-TIDYING = Repair(moving_time=0.25, temperature=0.15, most_taken_out=3)
+TIDYING = Repair(moving_time=0.15, temperature=0.15, most_taken_out=3)
 
 REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)
