@@ -17,21 +17,14 @@ from tusp.model.plan import Action, Plan
 from tusp.network.records import NONE
 
 SLICE_WORK = 5_000  # between two looks at the best draft
-LONG_HOLD = 1_800  # seconds
-
-# A change outweighs several moves. Holds, lateness and absences keep their rank above it.
-PRICES = Repair(change=4.0, held_second=0.25, late_second=1.0, absence=50.0, absence_growth=0.5)
 
 
 class Attempt(NamedTuple):
     """How one local search goes about it. Work is in routes sought, for each event and unit."""
 
-    most_taken_out: int  # units, in one round
+    settings: Repair
     work: int  # to complete the plan
     patience: int  # work without a gain, after which a complete plan is returned
-    temperature: float
-    risk: float = 0.0
-    seed: int = 0
 
 
 class Mending:
@@ -48,21 +41,17 @@ class Mending:
         self._familiar = list(familiar(self.compiled, rest.planned))
         self._path = salvage(self.compiled, actions, may_hold)
         self.size = len(self.compiled.happenings) + len(self.compiled.units)
-        # Leaving a unit out must cost more than the delays that it may bring.
-        delays = PRICES.late_second * max(postponed.values(), default=0)
-        delays += PRICES.held_second * LONG_HOLD * may_hold
-        self._prices = PRICES._replace(
-            absence=PRICES.absence + delays, options=SERVES_ON_THE_WAY | MAY_HOLD * may_hold
-        )
+        self._may_hold, self._longest_delay = may_hold, max(postponed.values(), default=0)
         self.work = 0
 
-    def run(self, attempt: Attempt, must_stop: Callable[[], bool]) -> Plan | None:
+    def run(self, attempt: Attempt, seed: int, must_stop: Callable[[], bool]) -> Plan | None:
         """Go on from the best draft so far. Return the rest of the night, if it is complete."""
-        settings = self._prices._replace(
-            most_taken_out=attempt.most_taken_out,
-            temperature=attempt.temperature,
-            risk=attempt.risk,
-            seed=attempt.seed,
+        given = attempt.settings
+        settings = given._replace(
+            # Leaving a unit out must cost more than letting it leave late.
+            absence=given.absence + given.late_second * self._longest_delay,
+            options=SERVES_ON_THE_WAY | MAY_HOLD * self._may_hold,
+            seed=seed,
         )
         search = LocalSearch(self.compiled.problem, self._path, settings, self._familiar)
         until, least, is_legal = attempt.work * self.size, np.inf, search.run(0, must_stop)
@@ -71,7 +60,7 @@ class Mending:
             if path.complete and search.objective < least - settings.move / 2:
                 until, least = search.work + attempt.patience * self.size, search.objective
             is_unchanged = path.complete and not (search.changes or any(path.price[:2]))
-            if (is_unchanged and not attempt.risk) or search.work >= until or must_stop():
+            if (is_unchanged and not settings.risk) or search.work >= until or must_stop():
                 break
             before = search.work
             search.run(SLICE_WORK, must_stop)

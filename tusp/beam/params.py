@@ -7,6 +7,22 @@ from typing import Any
 from tusp.beam.weights import COMPLETING, CONGESTED, HURRIED, TIDYING, Repair, Weights
 from tusp.model.errors import TuspError
 
+# A change outweighs several moves. Holds, lateness and absences keep their rank above it.
+MENDING = Repair(
+    change=4.0,
+    moving_time=0.3,
+    convoy=0.0,
+    long_stand=0.5,
+    facility_occupant=0.5,
+    held_second=0.25,
+    late_second=1.0,
+    absence=30.0,
+    absence_growth=0.2,
+    temperature=1.0,
+    most_taken_out=2,
+    retried_units=16.0,
+)
+
 
 def _share(default: float) -> Any:
     return field(default=default, metadata={"range": (0, 1)})
@@ -129,6 +145,18 @@ class BeamParams:
     punctual_share: float = _share(0.4)  # of the time limit, before any train may be late
     first_delay_moves: float = _at_least(1, 2.0)  # typical moves; it doubles with each failure
     work_per_delay: int = _at_least(1, 10_000)  # in states for each event
+
+    # Replanning. Work is for each event and each unit, and doubles with each round.
+    mending: Repair = MENDING  # each round takes out one more unit than the one before
+    first_mending_work: int = 400  # to complete the plan, in a first attempt that holds no train
+    mending_work: int = 4000
+    first_patience: int = 700  # without a gain, after which a complete plan is returned
+    patience: int = 1200
+    fresh_work: int = 2000  # for the beam, from the time of the replan
+    mending_risk_price: float = 1.0  # for a robust plan; below that of a change
+    rounds_before_lateness: int = _at_least(1, 3)
+    most_postponements: int = 9  # each doubles a departure's delay
+    fresh_punctual_share: float = _share(0.02)  # `punctual_share`, once those rounds have failed
 
     # Threads. The plan does not depend on their number, but it does on these.
     most_in_flight: int = _at_least(1, 8)

@@ -5,14 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
+from random import Random
 
 from tusp.beam.compile_problem import Compiled, compile_problem
 from tusp.beam.lateness import Postponements
 from tusp.beam.matching import ShortageError, first_matching
 from tusp.beam.mending import Attempt, Mending
 from tusp.beam.obstacle import name_event
+from tusp.beam.params import BeamParams
 from tusp.beam.resume import resume
 from tusp.beam.search import DEFAULT_PARAMS, search
+from tusp.beam.weights import SEED_BITS
 from tusp.delays.replan.candidates import Candidates
 from tusp.delays.replan.remainder import Remainder, remainder
 from tusp.model.clock import clock
@@ -20,22 +23,20 @@ from tusp.model.plan import Action, Plan
 from tusp.model.result import Limits, Progress
 from tusp.model.scenario import Departure
 
-FEW_UNITS = Attempt(most_taken_out=2, work=400, patience=700, temperature=0.5)
-MORE_UNITS = Attempt(most_taken_out=5, work=4_000, patience=1_200, temperature=1.0)
-FRESH_NODES = 2_000  # for each event and unit, in the first round; all work doubles with each round
-ROUNDS_BEFORE_LATENESS = 3
-MOST_ROUNDS = 20
-MOST_POSTPONEMENTS = 9  # each doubles a delay
-RISK_PRICE = 1.0  # below that of a change
-SEEDS_PER_SEED = 1009
-FRESH_PARAMS = replace(DEFAULT_PARAMS, punctual_share=0.02)  # that has had its turn by then
+MOST_ROUNDS = 20  # by when the work is beyond any time limit
 
 
 class Replanning:
-    def __init__(self, candidates: Candidates, limits: Limits, progress: Progress | None) -> None:
+    def __init__(
+        self,
+        candidates: Candidates,
+        limits: Limits,
+        progress: Progress | None,
+        params: BeamParams = DEFAULT_PARAMS,
+    ) -> None:
         self._candidates, self._limits, self._progress = candidates, limits, progress
         self._deadline = time.perf_counter() + limits.seconds
-        self._seeds = count(limits.seed * SEEDS_PER_SEED % (1 << 62))
+        self._params, self._random = params, Random(f"{limits.seed} replan")
         self.work = 0
         self.reason = "The search got nowhere before it was stopped."
 
@@ -51,10 +52,12 @@ class Replanning:
             return
         deadline = self._deadline
         if self._limits.allow_late:
-            self._deadline -= (1 - DEFAULT_PARAMS.punctual_share) * self._limits.seconds
+            self._deadline -= (1 - self._params.punctual_share) * self._limits.seconds
         is_overdue = any(d.time < self._candidates.at for d in self._cuts[0].scenario.departures)
         must_be_late |= is_overdue
-        most_rounds = ROUNDS_BEFORE_LATENESS if self._limits.allow_late else MOST_ROUNDS
+        most_rounds = (
+            self._params.rounds_before_lateness if self._limits.allow_late else MOST_ROUNDS
+        )
         for rounds in range(1 if must_be_late else most_rounds):
             self._round(rounds, may_start_afresh=not must_be_late)
             if self._is_done():
@@ -80,17 +83,23 @@ class Replanning:
         return self._limits.allow_late and len(compiled.problem.slots) == len(compiled.units)
 
     def _round(self, rounds: int, may_start_afresh: bool) -> None:
-        rest, growth = self._cuts[rounds % len(self._cuts)], 1 << rounds
+        params, rest = self._params, self._cuts[rounds % len(self._cuts)]
         if not rounds:
             is_held = any(each.kind == "arrive" and each.end > each.start for each in rest.planned)
             mending = Mending(rest, rest.planned, _lateness(rest), may_hold=is_held)
-            self._mend(rest, mending, FEW_UNITS)
+            few = Attempt(params.mending, params.first_mending_work, params.first_patience)
+            self._mend(rest, mending, few)
             if self._candidates.is_as_punctual_as_before():
                 return
         mending = Mending(rest, rest.planned, _lateness(rest))
-        self._mend(rest, mending, MORE_UNITS._replace(work=MORE_UNITS.work * growth))
+        self._mend(rest, mending, self._wider(rounds))
         if may_start_afresh and not self._is_done():
-            self._start_afresh(rest, FRESH_NODES * mending.size * growth, allow_late=False)
+            self._start_afresh(rest, params.fresh_work * mending.size << rounds, allow_late=False)
+
+    def _wider(self, rounds: int) -> Attempt:
+        params, units = self._params, self._params.mending.most_taken_out + 1 + rounds
+        settings = params.mending._replace(most_taken_out=units)
+        return Attempt(settings, params.mending_work << rounds, params.patience)
 
     def _find_late(self) -> None:
         """Let only the departures that fail be late, and then those behind them too."""
@@ -104,16 +113,16 @@ class Replanning:
             for seconds in _passed_on(rest, best.actions if best else ()):
                 if self._must_stop() or best is not self._candidates.best:
                     break
-                self._mend(rest, Mending(rest, rest.planned, seconds), MORE_UNITS)
+                self._mend(rest, Mending(rest, rest.planned, seconds), self._wider(0))
 
     def _postpone(self, rest: Remainder, others_wait: bool) -> bool:
         seconds = _lateness(rest)
         mending = Mending(rest, rest.planned, seconds)
-        postponed = Postponements(mending.compiled, DEFAULT_PARAMS)
+        postponed = Postponements(mending.compiled, self._params)
         postponed.seconds.update(seconds)
-        for _ in range(MOST_POSTPONEMENTS):
+        for _ in range(self._params.most_postponements):
             compiled, stuck_at = mending.compiled, _shortage(mending.compiled)
-            if stuck_at is None and self._mend(rest, mending, MORE_UNITS):
+            if stuck_at is None and self._mend(rest, mending, self._wider(0)):
                 return True
             stuck_at = mending.stuck_at if stuck_at is None else stuck_at
             if self._must_stop() or not postponed.widen(compiled, stuck_at):
@@ -128,10 +137,11 @@ class Replanning:
     def improve(self) -> None:
         """Go on from the best plan until the time for improving is up."""
         self._deadline = time.perf_counter() + self._limits.improve_seconds
-        rounds, attempt = count(), MORE_UNITS
+        rounds, attempt = count(), self._wider(0)
         if self._limits.robust:
             self._candidates.weigh_risk()
-            attempt = attempt._replace(risk=RISK_PRICE)
+            wary = attempt.settings._replace(risk=self._params.mending_risk_price)
+            attempt = attempt._replace(settings=wary)
         while (best := self._candidates.best) and any(best.price[:4]) and self._cuts:
             if self._must_stop() or not self._cuts[0].scenario.units:
                 return
@@ -145,7 +155,7 @@ class Replanning:
 
     def _mend(self, rest: Remainder, mending: Mending, attempt: Attempt) -> bool:
         before = mending.work
-        plan = mending.run(attempt._replace(seed=next(self._seeds)), self._must_stop)
+        plan = mending.run(attempt, self._random.getrandbits(SEED_BITS), self._must_stop)
         self.work += mending.work - before
         if plan is not None:
             self._candidates.offer(rest.committed, plan, "local search")
@@ -158,13 +168,12 @@ class Replanning:
             improve_seconds=0,
             robust=False,
             nodes=nodes,
-            seed=next(self._seeds),
+            seed=self._random.getrandbits(SEED_BITS),
             allow_late=allow_late,
         )
+        params = replace(self._params, punctual_share=self._params.fresh_punctual_share)
         yard, progress = self._candidates.yard, self._progress
-        result = search(
-            yard, rest.scenario, limits, progress, FRESH_PARAMS, resume=partial(resume, rest)
-        )
+        result = search(yard, rest.scenario, limits, progress, params, resume=partial(resume, rest))
         self.work += result.stats["nodes"]
         if result.plan is not None:
             self._candidates.offer(rest.committed, result.plan, "beam")
@@ -174,7 +183,9 @@ class Replanning:
             raise KeyboardInterrupt
         if result.plan is not None:
             actions, is_held = result.plan.actions, result.plan.cost.held_seconds > 0
-            self._mend(rest, Mending(rest, actions, _lateness(rest, actions), is_held), MORE_UNITS)
+            self._mend(
+                rest, Mending(rest, actions, _lateness(rest, actions), is_held), self._wider(0)
+            )
 
     def _is_done(self) -> bool:
         """A longer hold is settled for, as the local search has tried to shorten it."""
