@@ -10,6 +10,7 @@ import tusp
 from tests import disruptions
 from tests.planted import RULES, planted
 from tusp.model.clock import DAY, HOUR, MINUTE
+from tusp.model.plan import Action, Plan
 
 YARD = tusp.parse_yard("""
 track gate: 250m reverse
@@ -52,7 +53,32 @@ def solved(scenario):
 
 @pytest.fixture(scope="module")
 def plan():
-    return solved(night())
+    """A fixed plan: A1 stays, A3 stands in front of A2, and A4 is split."""
+    actions = []
+
+    def then(kind, seconds, units, start=None, **fields):
+        start = actions[-1].end if start is None else start
+        actions.append(Action(kind, start, start + seconds, tuple(units.split()), **fields))
+
+    def move(units, track, start=None, way=1):
+        route = ("gate", *["w1", "w2", "w3"][: int(track)], track)
+        seconds = sum(map(YARD.seconds_on, route))
+        then("move", seconds, units, start and start - seconds, route=route[::way])
+
+    arrivals, departures = night().arrivals, night().departures
+    for arrival, track in zip(arrivals, "2114", strict=True):
+        units = " ".join(unit.name for unit in arrival.units)
+        then("arrive", 0, units, arrival.time, track="gate", train=arrival.name)
+        move(units, track)
+        if arrival.units[0].tasks:
+            then("service", 30 * MINUTE, units, track=track, task="clean", facility="platform")
+    then("split", 2 * MINUTE, "A4/1 A4/2", track="4", parts=(("A4/1",), ("A4/2",)))
+    leaving = zip(departures, ["A4/2", "A4/1", "A3", "A2"], "4411", strict=True)
+    for departure, unit, track in leaving:
+        then("reverse", 2 * MINUTE, unit, DAY + HOUR, track=track)
+        move(unit, track, departure.time, way=-1)
+        then("depart", 0, unit, track="gate", train=departure.name)
+    return Plan("route", tuple(sorted(actions, key=lambda each: each.start)))
 
 
 def changes(old, new):
@@ -149,7 +175,8 @@ def test_a_closed_track_is_avoided(plan):
     track = action(plan, "move", "A3").route[-1]
     at = 23 * HOUR + 15 * MINUTE
     new = replanned(night(more=f"close {track} 23:45-04:00"), plan, at).plan
-    assert new != plan
+    assert action(new, "move", "A3").route[-1] != track
+    assert any(each.route[:1] == (track,) and each.start <= at + HOUR // 2 for each in new.actions)
 
 
 def test_a_replanned_plan_can_be_replanned(plan):
@@ -268,8 +295,8 @@ def test_a_plan_whose_future_is_lost_is_completed(timing):
     statuses = Counter()
     for seed in range(16):
         _, yard, scenario, plan, at = planted_night(seed, timing)
-        moving = {u for a in plan.actions if a.start < at <= a.end + HOUR // 4 for u in a.units}
-        kept = [a for a in plan.actions if a.start < at + HOUR // 4 * bool(moving)]
+        # The next minutes are kept, as they may have to clear the way for a moving train.
+        kept = [each for each in plan.actions if each.start < at + 15 * MINUTE]
         old = replace(plan, actions=tuple(kept))
         result = tusp.replan(yard, scenario, old, at, threads=1, time_limit=0.5)
         statuses[result.status] += 1

@@ -153,6 +153,8 @@ class BeamParams:
     first_patience: int = 700  # without a gain, after which a complete plan is returned
     patience: int = 1200
     fresh_work: int = 2000  # for the beam, from the time of the replan
+    small_rest: int = 24  # events and units; up to this, more attempts take next to no time
+    small_rest_attempts: int = 4
     mending_risk_price: float = 1.0  # for a robust plan; below that of a change
     rounds_before_lateness: int = _at_least(1, 3)
     most_postponements: int = 9  # each doubles a departure's delay

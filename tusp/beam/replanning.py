@@ -1,7 +1,7 @@
 """The searches of a replan, in growing circles: a few units, more units, and a fresh start."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
@@ -65,6 +65,9 @@ class Replanning:
         self._deadline = deadline
         if self._limits.allow_late and not self._is_done():
             self._find_late()
+        left = self._cuts[0].scenario
+        if len((*left.units, *left.arrivals, *left.departures)) <= self._params.small_rest:
+            self._try_again(self._wider(0), range(self._params.small_rest_attempts))
 
     def _can_begin(self) -> bool:
         at = clock(self._candidates.at)
@@ -137,16 +140,20 @@ class Replanning:
     def improve(self) -> None:
         """Go on from the best plan until the time for improving is up."""
         self._deadline = time.perf_counter() + self._limits.improve_seconds
-        rounds, attempt = count(), self._wider(0)
+        attempt = self._wider(0)
         if self._limits.robust:
             self._candidates.weigh_risk()
             wary = attempt.settings._replace(risk=self._params.mending_risk_price)
             attempt = attempt._replace(settings=wary)
-        while (best := self._candidates.best) and any(best.price[:4]) and self._cuts:
-            if self._must_stop() or not self._cuts[0].scenario.units:
+        self._try_again(attempt, count())
+
+    def _try_again(self, attempt: Attempt, turns: Iterable[int]) -> None:
+        for turn in turns if self._cuts and self._cuts[0].scenario.units else ():
+            best, rest = self._candidates.best, self._cuts[0]
+            if best is None or not any(best.price[:4]) or self._must_stop():
                 return
-            rest, late = self._cuts[0], _lateness(self._cuts[0], best.actions)
-            if next(rounds) % 2:  # the old plan may lie nearer to a better one, without holds
+            late = _lateness(rest, best.actions)
+            if turn % 2:  # the old plan may lie nearer to a better one, without holds
                 mending = Mending(rest, rest.planned, late, may_hold=False)
             else:
                 future = [action for action in best.actions if not _is_committed(rest, action)]

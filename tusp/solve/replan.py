@@ -86,7 +86,8 @@ class _Run:
             if not is_settled:
                 search.find(must_be_late)
             self._stats["search_seconds"] = self._elapsed()
-            search.improve()
+            if limits.improve_seconds:
+                search.improve()
         finally:
             self._stats["nodes"], self._reason = search.work, search.reason
 
