@@ -6,10 +6,10 @@ from tests.planted import planted
 from tests.report.depot import depot
 from tusp import Result, check
 from tusp.formats import parse_scenario, parse_yard
-from tusp.model.clock import clock
 from tusp.model.plan import Action, Plan
 from tusp.report.progress import describe
 from tusp.report.summary import show_result
+from tusp.report.times import clock_for
 from tusp.report.timetable import timetable
 
 YARD = parse_yard(
@@ -38,13 +38,18 @@ PLAN = Plan(
 def test_the_timetable_follows_each_unit():
     assert check(YARD, SCENARIO, PLAN).valid
     assert timetable(SCENARIO, PLAN) == [
-        ["S", "", "t", "there", "q", "00:00", "end", "stays"],
-        ["A", "x", "t", "01:00", "p", "01:04", "end", "wash 01:05"],
-        ["", "", "", "", "", "", "", "split 01:20"],
+        ["S", "", "t", "there", "q", "00:00:00", "end", "stays"],
+        ["A", "x", "t", "01:00:00", "p", "01:04:00", "end", "wash 01:05:00"],
+        ["", "", "", "", "", "", "", "split 01:20:00"],
         ["", "", "", "", "", "", "", "stays"],
-        ["", "y", "t", "01:00", "p", "01:04", "02:57:30", "split 01:20"],
-        ["", "", "", "", "", "", "", "leaves 03:00 as D"],
+        ["", "y", "t", "01:00:00", "p", "01:04:00", "02:57:30", "split 01:20:00"],
+        ["", "", "", "", "", "", "", "leaves 03:00:00 as D"],
     ]
+
+
+def test_the_times_of_a_table_all_have_seconds_or_none_has():
+    assert list(map(clock_for([89220, 89550]), [89220, 89550])) == ["00:47:00+1", "00:52:30+1"]
+    assert list(map(clock_for([60, 89220]), [60, 89220])) == ["00:01", "00:47+1"]
 
 
 def test_the_summary_reports_held_arrivals_and_the_bound(capsys):
@@ -53,7 +58,7 @@ def test_the_summary_reports_held_arrivals_and_the_bound(capsys):
         YARD, replace(SCENARIO, name="Night"), Result("solved", "beam", "route", PLAN, "", stats)
     )
     text = " ".join(capsys.readouterr().out.split())
-    assert "A g 01:00 01:01:30 1 min 30 s" in text
+    assert "A g 01:00:00 01:01:30 1 min 30 s" in text
     assert "Solved by beam in 0.500 s" in text
     assert (
         "2 moves, 1 reversal, 5 steps, arrivals held for 1 min 30 s (lower bound: 1 move)" in text
@@ -65,6 +70,7 @@ def test_every_unit_of_any_plan_ends_with_its_departure_or_stays(timing):
     for seed in range(20):
         _, scenario, plan = planted(seed, timing)
         leaving = [a for a in plan.actions if a.kind == "depart" for _ in a.units]
+        clock = clock_for(time for action in plan.actions for time in (action.start, action.end))
         expected = [f"leaves {clock(action.start)} as {action.train}" for action in leaving]
         expected += ["stays"] * (len(scenario.units) - len(leaving))
         events = (row[-1] for row in timetable(scenario, plan))
@@ -92,10 +98,10 @@ def test_the_summary_leads_with_late_trains_and_shows_rules_and_duties(capsys):
         "Waiting: at most 5 min on neck",
         "Ready: 1 min before departing",
         "Barred: L from r1",
-        "A a M 23:00 r1 23:02:30 01:01:30+1 charge 23:10 to 00:10+1",
-        "leaves 01:05+1 as D, 5 min late, ready 01:04+1",
-        "B b L 23:02 r3 23:05 end pinned 00:30+1",
-        "C a again M 02:00+1 r2 02:03+1 end clean 02:03:20+1",
+        "A a M 23:00:00 r1 23:02:30 01:01:30+1 charge 23:10:00 to 00:10:00+1",
+        "leaves 01:05:00+1 as D, 5 min late, ready 01:04:00+1",
+        "B b L 23:02:00 r3 23:05:00 end pinned 00:30:00+1",
+        "C a again M 02:00:00+1 r2 02:03:00+1 end clean 02:03:20+1",
         "Duty of shunters/1",
         "23:31 00:01 break 30 min",
         "D line 01:00+1 01:05+1 5 min",

@@ -11,6 +11,7 @@ from tusp.model.clock import clock, duration
 from tusp.model.plan import Action, Plan
 from tusp.model.wording import counted
 from tusp.report.terminal import say, table
+from tusp.report.times import clock_for
 
 _VERBS = {"reverse": "reverses", "split": "is split", "combine": "is combined"}
 
@@ -110,7 +111,8 @@ def show_changes(old: Plan, new: Plan, at: int) -> None:
     }
     for title, group in groups.items():
         if group:
-            rows = ((clock(each.time), label(each.units), each.text) for each in group)
+            alike = clock_for(each.time for each in group)
+            rows = ((alike(each.time), label(each.units), each.text) for each in group)
             table(title, ("Time", "Units", "Now"), rows)
     future = sum(action.start >= at for action in new.actions)
     altered = sum(each.action is not None and each.time >= at for each in changes)

@@ -17,6 +17,7 @@ from tusp.model.yard import Yard
 from tusp.report.duties import Duty, Spell, duties
 from tusp.report.page.layout.labels import natural_order
 from tusp.report.terminal import table
+from tusp.report.times import clock_for
 from tusp.report.visits import Visit, visits
 
 STABLING_HEADERS = (
@@ -49,15 +50,10 @@ def show_sheet(sheet: Sheet) -> None:
     """Write a sheet to the terminal. Its times all have seconds, or none has."""
     headers, *rows = sheet.rows
     times = [seconds_of(cell) for row in rows for cell in row if isinstance(cell, timedelta)]
-    with_seconds = any(time % MINUTE for time in times)
-    with_day = max(times, default=0) - min(times, default=0) >= DAY
+    alike = clock_for(times, with_day=max(times, default=0) - min(times, default=0) >= DAY)
 
     def text(cell: Value) -> str:
-        if not isinstance(cell, timedelta):
-            return str(cell)
-        day, time = divmod(seconds_of(cell), DAY)
-        padding = ":00" * (with_seconds and not time % MINUTE)
-        return clock(time) + padding + f"+{day}" * (with_day and day > 0)
+        return alike(seconds_of(cell)) if isinstance(cell, timedelta) else str(cell)
 
     table(sheet.name, list(map(str, headers)), ([text(cell) for cell in row] for row in rows))
 

@@ -9,6 +9,7 @@ from tusp.model.plan import Action
 from tusp.model.wording import counted
 from tusp.report.figure import label, new_figure
 from tusp.report.terminal import say, table
+from tusp.report.times import clock_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,10 +29,11 @@ def show_stress(result: StressResult) -> None:
         f"{counted(result.runs, 'run')}, with arrivals {_time(assumed.arrival_delay)} late on "
         f"average and services that vary by {assumed.service_spread:.0%}."
     )
+    at_risk = [each for each in result.trains[:MOST_ROWS] if each.late_share]
+    alike = clock_for(each.due for each in at_risk)
     trains = [
-        (each.train, clock(each.due), _percent(each.late_share), _time(each.mean_late_seconds))
-        for each in result.trains[:MOST_ROWS]
-        if each.late_share
+        (each.train, alike(each.due), _percent(each.late_share), _time(each.mean_late_seconds))
+        for each in at_risk
     ]
     if trains:
         headers = ("Train", "Due", "Runs late", "Mean lateness")
@@ -56,9 +58,10 @@ def show_stress(result: StressResult) -> None:
 
 
 def _show_actions(title: str, risks: Sequence[ActionRisk]) -> None:
+    alike = clock_for(risk.action.start for risk in risks[:MOST_ROWS])
     rows = [
         (
-            clock(r.action.start),
+            alike(r.action.start),
             _what(r.action),
             " + ".join(r.action.units),
             _percent(r.critical_share),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from textwrap import shorten
 
 from tusp.check.timetable import late_seconds
-from tusp.model.clock import clock, duration
+from tusp.model.clock import duration
 from tusp.model.plan import Cost, Plan
 from tusp.model.result import Result
 from tusp.model.scenario import DRIVE, Scenario
@@ -15,6 +15,7 @@ from tusp.report.duties import drivers_kept_busy, duties
 from tusp.report.rules import describe_rules
 from tusp.report.sheets import duty_sheets, show_sheet
 from tusp.report.terminal import say, table
+from tusp.report.times import clock_for
 from tusp.report.timetable import TIMETABLE_HEADERS, timetable
 
 _LONGEST_RULE_LINE = 200  # characters; the page has the rules in full
@@ -151,22 +152,17 @@ def _show_timetable(rows: list[list[str]]) -> None:
 
 def _show_late_trains(scenario: Scenario, plan: Plan) -> None:
     late = [(plan.actions[index], by) for index, by in late_seconds(scenario, plan).items()]
+    clock = clock_for(time for action, by in late for time in (action.start - by, action.start))
     rows = [(a.train, a.track, clock(a.start - by), clock(a.start), duration(by)) for a, by in late]
     if rows:
         table("Late trains", ("Train", "Track", "Due", "Leaves", "Late"), rows)
 
 
 def _show_held_arrivals(plan: Plan) -> None:
+    held = [each for each in plan.actions if each.kind == "arrive" and each.end > each.start]
+    clock = clock_for(time for each in held for time in (each.start, each.end))
     rows = [
-        (
-            each.train,
-            each.track,
-            clock(each.start),
-            clock(each.end),
-            duration(each.end - each.start),
-        )
-        for each in plan.actions
-        if each.kind == "arrive" and each.end > each.start
+        (a.train, a.track, clock(a.start), clock(a.end), duration(a.end - a.start)) for a in held
     ]
     if rows:
         table("Held arrivals", ("Train", "Track", "From", "Until", "Held"), rows)

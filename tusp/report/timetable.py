@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from tusp.check.timetable import late_seconds
-from tusp.model.clock import clock, duration
+from tusp.model.clock import duration
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Pin, Scenario
+from tusp.report.times import Clock, clock_for
 from tusp.report.visits import Visit, visits
 
 TIMETABLE_HEADERS = ("Train", "Unit", "Type", "Arrives", "Track", "From", "Until", "Events")
@@ -29,21 +30,23 @@ def timetable(scenario: Scenario, plan: Plan) -> list[list[str]]:
     """Return a row for each place where a unit parks or is worked on, by `TIMETABLE_HEADERS`."""
     ready = {each.name: scenario.ready_seconds(each) for each in scenario.departures}
     late = {plan.actions[n].train: by for n, by in late_seconds(scenario, plan).items()}
+    times = [time for action in plan.actions for time in (action.start, action.end)]
+    clock = clock_for([scenario.start, *times, *ready.values(), *(p.time for p in scenario.pins)])
     pins = defaultdict(list)
     for pin in scenario.pins:
         pins[pin.unit].append(pin)
     rows, seen, last_train = [], set(), None
     for visit in visits(scenario, plan):
         unit, departure = visit.unit, visit.departure
-        stays = list(_stays(visit, scenario, ready))
-        _mark_pins(stays, pins[unit.name])
-        lines = [line for stay in stays if _is_worth_a_row(stay) for line in _lines(stay)]
+        stays = list(_stays(visit, scenario, ready, clock))
+        _mark_pins(stays, pins[unit.name], clock)
+        lines = [line for stay in stays if _is_worth_a_row(stay) for line in _lines(stay, clock)]
         if not lines or lines[-1][-1]:
             lines.append([""] * 4)
         lines[-1][-1] = "stays"
         if departure:
             lines[-1][-1] = _leaving(
-                departure, ready[departure.train], late.get(departure.train, 0)
+                departure, ready[departure.train], late.get(departure.train, 0), clock
             )
         train = (visit.train, visit.arrives)
         name = f"{unit.name} again" if unit.name in seen else unit.name
@@ -55,14 +58,16 @@ def timetable(scenario: Scenario, plan: Plan) -> list[list[str]]:
     return rows
 
 
-def _leaving(departure: Action, ready: int, late: int) -> str:
+def _leaving(departure: Action, ready: int, late: int, clock: Clock) -> str:
     facts = [f"leaves {clock(departure.start)} as {departure.train}"]
     facts += [f"{duration(late)} late"] * bool(late)
     facts += [f"ready {clock(departure.start - ready)}"] * bool(ready)
     return ", ".join(facts)
 
 
-def _stays(visit: Visit, scenario: Scenario, ready: Mapping[str, int]) -> Iterator[_Stay]:
+def _stays(
+    visit: Visit, scenario: Scenario, ready: Mapping[str, int], clock: Clock
+) -> Iterator[_Stay]:
     stay, tasks = _Stay(visit.track, scenario.start), {task.name for task in visit.unit.tasks}
     for action in visit.actions.values():
         if action.kind == "arrive":
@@ -85,7 +90,7 @@ def _stays(visit: Visit, scenario: Scenario, ready: Mapping[str, int]) -> Iterat
     yield stay
 
 
-def _mark_pins(stays: Sequence[_Stay], pins: Sequence[Pin]) -> None:
+def _mark_pins(stays: Sequence[_Stay], pins: Sequence[Pin], clock: Clock) -> None:
     for pin, stay in product(pins, stays):
         is_over = stay.end is not None and stay.end < pin.time
         if stay.track == pin.track and stay.start <= pin.time and not is_over:
@@ -97,7 +102,7 @@ def _is_worth_a_row(stay: _Stay) -> bool:
     return stay.end is None or bool(stay.events) or stay.end - stay.start > stay.passing
 
 
-def _lines(stay: _Stay) -> list[list[str]]:
+def _lines(stay: _Stay, clock: Clock) -> list[list[str]]:
     until = "end" if stay.end is None else clock(stay.end)
     first, *more = [text for _, text in sorted(stay.events, key=lambda each: each[0])] or [""]
     return [[stay.track, clock(stay.start), until, first], *(["", "", "", each] for each in more)]
