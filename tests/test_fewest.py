@@ -96,6 +96,23 @@ def test_the_command_does_not_claim_more_than_is_proved(night, tmp_path, monkeyp
     assert '"fewest": {"crew": "shunters", "people": 3, "lower_bound": 2}' in done.stdout
 
 
+@pytest.mark.parametrize(
+    ("size", "advice"),
+    [
+        (2, "from 2 to 3. Otherwise the plan is invalid"),
+        (5, "from 5 to 3. Otherwise replan may use the others"),
+        (3, None),
+    ],
+)
+def test_the_command_says_when_the_file_has_another_crew(night, tmp_path, size, advice):
+    (tmp_path / "n.scn").write_text(TEXT + f"crew shunters: {size} drive")
+    night(3, 2)
+    said = " ".join(
+        call("run", "sidings.yard", "n.scn", "--fewest", "shunters", cwd=tmp_path).stdout.split()
+    )
+    assert advice in said if advice else "To work to this plan" not in said
+
+
 def test_a_night_that_no_crew_can_do_is_impossible():
     found = fewest(YARD, replace(SCENARIO, arrivals=()), "shunters")
     assert (found.people, found.result.status) == (None, "impossible")

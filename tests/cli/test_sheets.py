@@ -50,7 +50,7 @@ def test_it_writes_a_workbook():
         (["--at", "1:75"], "go up to 59"),
         (["--at", "21:00"], "outside the scenario"),
         (["-o", "s.csv"], "--only"),
-        (["-o", "s.pdf"], "must end in"),
+        (["-o", "s.pdf"], "tusp show"),
     ],
 )
 def test_bad_usage_is_explained_and_writes_nothing(arguments, says):

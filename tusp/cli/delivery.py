@@ -100,6 +100,11 @@ def settle_output_options(args: argparse.Namespace) -> None:
         raise TuspError("a workbook cannot be printed; add -o FILE.xlsx")
 
 
+def prints_file(args: argparse.Namespace) -> bool:
+    """Whether standard output is taken by the plan file, so that no remark may go there."""
+    return bool(args.json or (args.format is not None and args.output is None))
+
+
 def require_deliverable(
     args: argparse.Namespace, scenario: Scenario, inputs: Iterable[str]
 ) -> None:
@@ -149,10 +154,9 @@ def deliver(
     Failing at one does not lose the other. Return the exit status.
     """
     form = _plan_format(args)
-    prints_file = args.json or (args.format is not None and args.output is None)
     content, written = None, []
     try:
-        if prints_file or args.output is not None:
+        if prints_file(args) or args.output is not None:
             losses: list[Problem] = []
             content = plan_content(form, yard, scenario, result, losses)
             show_warnings(losses)
@@ -167,15 +171,15 @@ def deliver(
     finally:
         if args.json and form in ("csv", "xlsx"):
             content = plan_content("tusp", yard, scenario, result, [])
-        if prints_file:
+        if prints_file(args):
             _print_file(content, result)
         else:
             show_result(yard, scenario, result)
             if old is not None and result.plan is not None:
                 show_changes(old, result.plan, result.stats["replanned_at"])
         if "fewest" in result.stats:
-            (tell if prints_file else say)(describe_fewest(**result.stats["fewest"]), "bold")
-        if written and not prints_file:
+            (tell if prints_file(args) else say)(describe_fewest(**result.stats["fewest"]), "bold")
+        if written and not prints_file(args):
             say(f"Wrote {listed(written)}.")
     return INTERRUPTED if result.interrupted else EXIT_STATUS[result.status]
 

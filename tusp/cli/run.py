@@ -13,7 +13,7 @@ from tusp.model.result import Progress, Result
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.report.progress import search_progress
-from tusp.report.terminal import tell
+from tusp.report.terminal import say, tell
 from tusp.solve import solve
 from tusp.solve.fewest import fewest
 
@@ -53,8 +53,26 @@ def run(args: argparse.Namespace) -> int:
     if args.improve and args.algorithm == "exact":
         tell("warning: exact stops at its first plan, so --improve has no effect")
     with search_progress() as progress:
-        yard, scenario, result = _search(args, yard, scenario, progress)
-    return delivery.deliver(args, yard, scenario, result)
+        yard, planned, result = _search(args, yard, scenario, progress)
+    status = delivery.deliver(args, yard, planned, result)
+    if args.fewest is not None and result.plan is not None:
+        _say_how_to_keep_the_crew(args, scenario, planned)
+    return status
+
+
+def _say_how_to_keep_the_crew(args: argparse.Namespace, given: Scenario, planned: Scenario) -> None:
+    """Later commands read the crew's size from the file, not from the plan."""
+    old, new = (
+        next(crew.size for crew in each.crews if crew.name == args.fewest)
+        for each in (given, planned)
+    )
+    if new == old:
+        return
+    otherwise = "the plan is invalid for that file" if new > old else "replan may use the others"
+    (tell if delivery.prints_file(args) else say)(
+        f"To work to this plan, change the size of {args.fewest} in {args.scenario} "
+        f"from {old} to {new}. Otherwise {otherwise}."
+    )
 
 
 def _search(

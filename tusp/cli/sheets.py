@@ -74,7 +74,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _require_csv(path: str, kind: str | None) -> None:
     if PurePath(path).suffix.lower() != ".csv" and not is_standard_output(path):
-        raise TuspError(f"{path}: the name must end in .xlsx for a workbook or .csv for one table")
+        raise TuspError(
+            f"{path}: the name must end in .xlsx for a workbook or .csv for one table. "
+            "For paper or a PDF, print the sheets from the page that `tusp show` writes"
+        )
     if kind is None:
         raise TuspError(
             f"{path}: a CSV file holds one table; choose it with --only, or write .xlsx"
