@@ -28,7 +28,7 @@ def test_a_late_train_is_replanned_checked_and_marked(folder):
     done = tusp(*COMMAND, "--at", "22:20", "-o", "new.json", "--html", "new.html", cwd=folder)
     assert (done.returncode, done.stderr) == (0, "")
     assert "with 0 changes" in done.stdout
-    assert re.search(r"22:35 +A3 +arrives as A3, 5 min later", done.stdout)
+    assert re.search(r"22:35(:00)? +A3 +arrives as A3, 5 min later", done.stdout)
     assert call("check", "sidings.yard", "now.scn", "new.json", cwd=folder).returncode == 0
     old, new = (json.loads((folder / name).read_text()) for name in ("plan.json", "new.json"))
     assert (new["stats"]["changes"], new["stats"]["replanned_at"]) == (0, 22 * 3600 + 1200)
