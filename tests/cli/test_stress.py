@@ -64,3 +64,19 @@ def test_bad_options_exit_2(folder, options):
     done = call("stress", *FILES, *options.split(), cwd=folder)
     assert (done.returncode, done.stdout) == (2, "")
     assert options.split()[0] in done.stderr
+
+
+def test_walks_in_a_robust_rail_yard_count_only_with_staff(folder):
+    call("convert", "y.yard", "y.json", cwd=folder)
+    location = json.loads((folder / "y.json").read_text())
+    ids = {part["name"]: part["id"] for part in location["trackParts"]}
+    walk = {"fromTrackPartId": ids["1"], "toTrackPartId": ids["2"], "distanceInSeconds": 7200}
+    (folder / "y.json").write_text(json.dumps(location | {"distanceEntries": [walk]}))
+    (folder / "s.scn").write_text(
+        "timing route\ntype t: 50m\ncrew cleaners: 1 clean\n"
+        "stand A: t needs clean 5min on 1\nstand B: t needs clean 5min on 2\n"
+    )
+    assert call("run", "y.json", "s.scn", "-o", "p.json", cwd=folder).returncode == 0
+    files = ("y.json", "s.scn", "p.json", "--json")
+    assert call("stress", *files, cwd=folder).returncode == 0
+    assert "crew rule" in call("stress", *files, "--staff", cwd=folder).stderr

@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--algorithms",
         metavar="NAME,...",
-        help="also FILE.py:NAME for a variant of your own (default: every variant, and beam)",
+        help="also FILE.py:NAME for a variant of your own (default: the thesis's nine, and beam)",
     )
     add("--units", type=sizes, metavar="N", help="sizes to run, such as 4-14 (default: 4,6,8)")
     add(

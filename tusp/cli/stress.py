@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("yard", metavar="YARD", help="a .yard file or Robust-Rail location")
     add("scenario", metavar="SCENARIO", help="a scenario for that yard")
     add("plan", metavar="PLAN", help="a tusp or Robust-Rail plan")
+    options.add_staff_argument(parser)
     add(
         "--runs", type=options.count, default=DEFAULT_RUNS, metavar="N", help="default: %(default)s"
     )
@@ -56,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan)
+        yard, scenario, plan = read_inputs(args.yard, args.scenario, args.plan, staff=args.staff)
     except NoPlanError as error:
         tell(str(error))
         return FAILURE
