@@ -46,6 +46,13 @@ def test_by_default_it_shows_the_yard_at_its_fullest():
     assert sheets.fullest_time(yard, scenario, replace(plan, actions=())) == scenario.start
 
 
+def test_the_default_time_is_not_in_the_middle_of_a_reversal():
+    yard, scenario, plan = depot()
+    turning = replace(plan.actions[6], start=T + 7170, end=T + 7290)
+    actions = (*plan.actions[:6], plan.actions[7], turning, *plan.actions[8:10])
+    assert sheets.fullest_time(yard, scenario, replace(plan, actions=actions)) == T + 7140
+
+
 def test_the_departure_sheet_says_where_and_when_each_train_sets_out():
     assert lines(sheets.departure_sheet(*depot())) == [
         "Train,Units,Types,Track,Moves at,Gate,Ready,Departs,Late",

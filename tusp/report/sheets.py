@@ -76,9 +76,15 @@ def _sheet(name: str, headers: Sequence[str], rows: Sequence[Sequence[Value]]) -
 
 
 def fullest_time(yard: Yard, scenario: Scenario, plan: Plan) -> int:
-    """Return the last whole minute, if there is one, at which the most units are parked."""
-    changes = Counter({scenario.start: 0})
+    """Return the last time at which the most units are parked.
+
+    If there is a choice, it is a whole minute at which no train moves, turns or is being made up.
+    """
+    changes, shunts = Counter({scenario.start: 0}), Counter[int]()
     for action in plan.actions:
+        if action.kind in ("move", "reverse", "split", "combine"):
+            shunts[action.start] += 1
+            shunts[action.end] -= 1
         if action.kind in ("move", "depart") and yard.by_name[origin(action)].park:
             changes[action.start] -= len(action.units)
         if (
@@ -86,11 +92,13 @@ def fullest_time(yard: Yard, scenario: Scenario, plan: Plan) -> int:
             and yard.by_name[(action.track, *action.route)[-1]].park
         ):
             changes[action.end] += len(action.units)
-    times, parked, fullest = sorted(changes), 0, []
-    for time, until in pairwise(times):
+    times, parked, shunting, choices = sorted({*changes, *shunts}), 0, 0, []
+    for time, until in pairwise([*times, times[-1] + MINUTE]):
         parked += changes[time]
-        fullest.append((parked, max(time, (until - 1) // MINUTE * MINUTE)))
-    return max([*fullest, (parked + changes[times[-1]], times[-1])])[1]
+        shunting += shunts[time]
+        last = max(time, (until - 1) // MINUTE * MINUTE)
+        choices.append((parked, not shunting, not last % MINUTE, last))
+    return max(choices)[-1]
 
 
 def stabling_sheet(yard: Yard, scenario: Scenario, plan: Plan, at: int | None = None) -> Sheet:

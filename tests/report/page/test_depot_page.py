@@ -9,8 +9,10 @@ import pytest
 from tests.planted import RULES, planted
 from tests.report.depot import T, depot
 from tests.report.page.night import crowded
-from tests.report.page.yards import ladders_in_a_row
+from tests.report.page.yards import ladder, ladders_in_a_row
+from tusp.formats import parse_scenario
 from tusp.model.clock import DAY
+from tusp.model.plan import Plan
 from tusp.model.scenario import TIMINGS
 from tusp.report.page.render import page_html
 from tusp.report.sheets import stabling_sheet
@@ -94,6 +96,9 @@ def test_late_trains_and_changed_actions_are_marked(view):
     assert viewer.column(8, ".late") == ["as D, 5 min late, ready by 01:04:00"]
     assert viewer.column(1, ".changed") == ["7", "10"]
     assert "2 actions have changed" in viewer.page.inner_text("#replanned")
+    for number in ("7", "10", "7"):
+        viewer.page.click("#to-change")
+        assert viewer.column(1, ".chosen") == [number]
     assert view(page_html(*depot())).page.locator("#replanned").is_hidden()
 
 
@@ -129,8 +134,12 @@ def test_each_sheet_prints_alone_on_a4_and_each_duty_on_its_own_page(viewer):
 
 def test_a_diagram_too_wide_for_one_page_prints_in_pieces(view):
     landscape = A4_POINTS[::-1]
-    pages = printed_pages(view(page_html(ladders_in_a_row(4, 12))))
-    assert pages.count(landscape) >= 2
+    viewer = view(page_html(ladders_in_a_row(4, 12)))
+    overview, *pieces = viewer.texts("#pieces figcaption")
+    assert overview.startswith("The whole yard")
+    assert re.fullmatch(r"Row 1 of \d, column 2 of \d", pieces[1])
+    pages = printed_pages(viewer)
+    assert pages.count(landscape) >= 3
     assert set(pages) == {landscape, A4_POINTS}
 
 
@@ -187,3 +196,42 @@ def test_a_tall_yard_is_readable_and_its_bars_are_labelled(view):
     assert scale >= 0.699
     assert min(viewer.each("#chart .stay rect", "e.height.baseVal.value")) >= 10
     assert "A0" in viewer.texts("#chart .stay text")
+
+
+def test_a_yard_that_does_not_fit_says_so_until_it_is_fitted(view):
+    viewer = view(page_html(ladders_in_a_row(4, 12)))
+    assert viewer.page.locator("#more").is_visible()
+    viewer.press("0")
+    assert viewer.page.locator("#more").is_hidden()
+    assert view(page_html(*depot())).page.locator("#more").is_hidden()
+
+
+def test_a_large_yard_opens_on_the_tracks_that_the_plan_uses(view):
+    yard = ladder(60)
+    last = [part.name for part in yard.parts if part.park][-1]
+    scenario = parse_scenario(f"timing route\ntype T: 90m\nstand S: T on {last} facing a", yard)
+    viewer = view(page_html(yard, scenario, Plan("route", ())), width=360)
+    frame, unit = (viewer.page.locator(each).bounding_box() for each in ("#yard", "#yard .unit"))
+    assert frame["y"] < unit["y"] < frame["y"] + frame["height"]
+    assert frame["x"] < unit["x"] + unit["width"] / 2 < frame["x"] + frame["width"]
+
+
+def test_the_chart_has_parking_tracks_first_and_labels_clear_of_the_stripes(viewer):
+    assert viewer.texts(".chart-names text") == ["r1", "r2", "r3", "line"]
+    assert viewer.text("#chart-key") == "striped: service; ▼ pinned"
+    bars = '#chart [data-unit="1"]'
+    stripes_end = max(viewer.each(f"{bars} .serviced", "e.getBBox().x + e.getBBox().width")[:2])
+    assert viewer.each(f"{bars} text", "e.getBBox().x")[0] > stripes_end
+
+
+def test_on_a_phone_a_small_chart_takes_no_more_room_than_it_needs(view):
+    viewer = view(page_html(*depot()), width=360)
+    box, plot = (viewer.page.locator(each).bounding_box() for each in ("#chart", ".chart-plot"))
+    assert plot["height"] < box["height"] < plot["height"] + 30
+
+
+def test_the_foot_of_a_printed_page_has_the_title_whatever_is_in_it(view):
+    yard, scenario, plan = depot(name='1 "a"; }')
+    viewer = view(page_html(yard, scenario, plan))
+    viewer.page.evaluate("document.body.style.content = 'var(--title)'")
+    assert viewer.each("body", "JSON.parse(getComputedStyle(e).content)") == ['1 "a"; } · Depot']

@@ -11,7 +11,7 @@ from tusp.model.scenario import Arrival, Scenario, Unit, UnitType
 from tusp.model.yard import ENDS, Port
 from tusp.report.page.layout.diagram import lay_out
 from tusp.report.page.layout.grid import COMPACT
-from tusp.report.page.layout.labels import Box
+from tusp.report.page.layout.labels import Box, in_runs
 
 BUNDLED = ["kleine_binckhorst.yard", "sidings.yard", "through.yard", "triangle.yard"]
 
@@ -258,3 +258,27 @@ def test_dead_ends_inside_a_loop_of_rails_do_not_pierce_it():
         ladder e: top, left, bottom | out
     """
     assert require_faithful(parse_yard(text)).flyovers == []
+
+
+def test_tracks_without_parking_are_shortened_only_if_that_makes_the_yard_fit():
+    def spans(necks):
+        names = [f"n{number}" for number in range(necks)]
+        links = "".join(f"link {one} | {other}\n" for one, other in pairwise([*names, "p"]))
+        yard = parse_yard(f"track {', '.join(names)}: 300m\ntrack p: 300m park\n{links}")
+        tracks = lay_out(yard).tracks
+        return tracks["n0"].span / tracks["p"].span
+
+    assert [spans(necks) for necks in (3, 8, 12)] == [1, 0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("names", "short"),
+    [
+        ("neck w1 w2 w3 w4 x5", "neck w1\u2013w4 x5"),
+        ("963 961 960 959 978", "963 961\u2013959 978"),
+        ("w1 w2 w4 w5", "w1 w2 w4 w5"),
+        ("w1 w2 w1", "w1 w2 w1"),
+    ],
+)
+def test_the_switches_of_a_ladder_are_named_as_a_range(names, short):
+    assert in_runs(names.split()) == short.split()

@@ -31,9 +31,13 @@ def test_a_single_slip_is_filled_on_the_side_of_its_curve(order):
 @pytest.mark.parametrize(("end", "way"), [("a", -1), ("b", 1)])
 @pytest.mark.parametrize("length", ["200m", "0m"])
 def test_a_one_way_track_has_an_arrow_that_points_its_way(length, end, way):
-    _, paths = drawn(f"track p, r: 90m\ntrack q: {length} towards {end}\nlink p | q\nlink q | r")
+    diagram, paths = drawn(
+        f"track p, r: 90m\ntrack q: {length} towards {end}\nlink p | q\nlink q | r"
+    )
     [(_, (tip, corner, _))] = paths["one-way"]
     assert (tip[0] - corner[0]) * way > 0
+    if track := diagram.tracks.get("q"):  # at the way in, where no parked train hides it
+        assert abs(tip[0] - (track.a if end == "b" else track.b)) < 10
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from tusp.report import sheets
 from tusp.report.duties import duties
 from tusp.report.page.layout.diagram import Diagram
 from tusp.report.page.layout.grid import Point
-from tusp.report.page.layout.labels import Box, natural_order, short_names
+from tusp.report.page.layout.labels import Box, in_runs, natural_order, short_names
 from tusp.report.page.motion import Pose, poses
 from tusp.report.page.svg import describe, describe_facility
 from tusp.report.page.unfinished import Unfinished
@@ -222,7 +222,7 @@ def _details(action: Action, waypoints: dict[str, str], late: int) -> str:
         return sheets.describe_work(action)
     via = [text for name in action.route[1:-1] if (text := waypoints.get(name, name))]
     entering = [f"entering by end {action.enters.upper()}"] if action.enters else []
-    return "; ".join([f"via {', '.join(via)}"] * bool(via) + entering)
+    return "; ".join([f"via {', '.join(in_runs(via))}"] * bool(via) + entering)
 
 
 def _pose(pose: Pose, numbers: _Numbers) -> Data:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from tusp.model.clock import DAY, clock, metres
 from tusp.model.wording import counted
-from tusp.model.yard import End, Facility, Part, Port, Yard
+from tusp.model.yard import End, Facility, Part, Port, Yard, other_end
 from tusp.report.page.layout.diagram import Diagram, Mark, Track
 from tusp.report.page.layout.gates import GateUse
 from tusp.report.page.layout.grid import Point
@@ -137,9 +137,9 @@ def _along(line: Sequence[Point], distance: float) -> Point:
 
 
 def _one_way(part: Part, towards: End, diagram: Diagram) -> str:
-    """An arrowhead on the rails: in the middle of a track, or where a connector is."""
+    """An arrowhead on the rails. On a track it is at the way in, which trains cover last."""
     track = diagram.tracks.get(part.name)
-    x, y = ((track.a + track.b) / 2, track.y) if track else diagram.marks[part.name][1:]
+    x, y = track.at(other_end(towards)) if track else diagram.marks[part.name][1:]
     way = 1 if (towards == "b") != (part.name in diagram.b_on_left) else -1
     corners = [(x + 7 * way, y), (x - 5 * way, y + 7), (x - 5 * way, y - 7)]
     return element("path", kind="one-way", d=_path([corners]) + "Z")

@@ -6,7 +6,7 @@ const AXIS_HEIGHT = 16;
 const BAND_GAP = 3;
 const BAR_HEIGHTS = { least: 12, most: 18 }; // of the shortest unit; the least holds its name
 const HIGHEST_BAND = 400;
-const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080, 40320].map(
+const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 10080, 40320].map(
   (n) => n * MINUTE,
 );
 const MOST_ZOOM = 256;
@@ -21,9 +21,17 @@ class Chart {
       ({ track, start, end }) => track !== null && start < night.end && end > night.start,
     );
     for (const { track } of this.closures) used.add(track);
-    this.tracks = [...night.tracks.keys()].filter((number) => used.has(number));
+    const parks = (number) => night.tracks[number].parks;
+    this.tracks = [...night.tracks.keys()]
+      .filter((number) => used.has(number))
+      .sort((one, other) => parks(other) - parks(one));
     this.extents = this.measureExtents();
-    byId("pin-key").hidden = !night.units.some((unit) => unit.pins.length);
+    const keys = [
+      night.actions.some(({ kind }) => kind === "service") && "striped: service",
+      this.closures.length && "crossed: closed",
+      night.units.some((unit) => unit.pins.length) && "▼ pinned",
+    ];
+    setText(byId("chart-key"), keys.filter(Boolean).join("; "));
     byId("chart-in").onclick = () => this.setZoom(this.zoom * 2);
     byId("chart-out").onclick = () => this.setZoom(this.zoom / 2);
     this.listenToPointer();
@@ -67,7 +75,9 @@ class Chart {
       return Math.max((to - from) / shortest, 1);
     };
     const total = this.tracks.reduce((sum, number) => sum + barsHigh(number), 0);
-    const room = this.box.offsetHeight - AXIS_HEIGHT - this.tracks.length * BAND_GAP - 6;
+    const fixed = AXIS_HEIGHT + this.tracks.length * BAND_GAP + 6;
+    this.box.style.setProperty("--chart-height", `${fixed + total * BAR_HEIGHTS.most}px`);
+    const room = this.box.offsetHeight - fixed;
     const barHeight = clamp(room / total, BAR_HEIGHTS.least, BAR_HEIGHTS.most);
     this.bands = new Map();
     this.height = 0;
@@ -162,19 +172,17 @@ class Chart {
         ),
         svg("rect", bar),
       ];
+      const stripes = [];
       for (const { kind, start, end, replayed } of unit.actions) {
         const [from, to] = [Math.max(start, stay.start), Math.min(end, stay.end)];
         if (kind === "service" && replayed && from < to) {
-          parts.push(svg("rect", { class: "serviced", ...bar, ...this.span(from, to, 1) }));
+          stripes.push(this.span(from, to, 1));
         }
       }
+      parts.push(...stripes.map((span) => svg("rect", { class: "serviced", ...bar, ...span })));
       const leaves = stay.departure && `${unit.name} → ${stay.departure.train}`;
       const label = [leaves, unit.name].find((text) => text && textWidth(text, 10) + 6 < bar.width);
-      if (label && bar.height >= 8) {
-        parts.push(
-          svg("text", { x: bar.x + bar.width / 2, y: bar.y + bar.height / 2 + 3.6 }, label),
-        );
-      }
+      if (label && bar.height >= 8) parts.push(...barLabel(label, bar, stripes));
       return svg("g", {}, parts);
     });
     return svg("g", { class: `stay ${colourOf(unit.type)}`, "data-unit": unit.index }, shapes);
@@ -271,6 +279,23 @@ class Chart {
     box.onpointermove = (event) => this.dragging && seek(event);
     box.onlostpointercapture = () => (this.dragging = false);
   }
+}
+
+/** A bar's label stands clear of its stripes. Where they leave no room, it gets a plain patch. */
+function barLabel(text, bar, stripes) {
+  const width = textWidth(text, 10) + 4;
+  let [edge, widest] = [bar.x, { x: bar.x, width: 0 }];
+  for (const stripe of [...stripes, { x: bar.x + bar.width, width: 0 }]) {
+    if (stripe.x - edge > widest.width) widest = { x: edge, width: stripe.x - edge };
+    edge = Math.max(edge, stripe.x + stripe.width);
+  }
+  const place = widest.width >= width ? widest : bar;
+  const [x, y] = [place.x + place.width / 2, bar.y + bar.height / 2];
+  const label = svg("text", { x, y: y + 3.6 }, text);
+  if (place !== bar) return [label];
+  const height = Math.min(bar.height - 1, 11);
+  const d = `M${x - width / 2} ${y - height / 2}h${width}v${height}h${-width}z`;
+  return [svg("path", { class: "patch", d }), label];
 }
 
 /** The periods for which a unit rests in one place; `edge` is how far it is from the A end. */

@@ -12,6 +12,11 @@ class Controls {
     byId("next").onclick = () => this.step(1);
     byId("previous").onclick = () => this.step(-1);
     byId("to-fault").onclick = () => night.seek(night.end, night.actions[night.fault.action]);
+    const changes = night.reachable.filter((action) => action.changed);
+    const isAhead = ({ index, start }) =>
+      night.chosen ? index > night.chosen.index : start >= night.time;
+    byId("to-change").hidden = !changes.length;
+    byId("to-change").onclick = () => night.goTo(changes.find(isAhead) ?? changes[0]);
     byId("show-keys").onclick = () => byId("keys").showModal();
     const follow = byId("follow");
     const options = night.subjects.map(({ name }, value) => html("option", { value }, name));

@@ -110,7 +110,8 @@ class Figure {
 
   /** The line under the name: the first of these texts that fits. */
   note(texts, kind) {
-    const text = texts.find((each) => textWidth(each, DEPARTURE_SIZE, "normal") <= this.room);
+    const room = this.room - Math.abs(this.middle); // the nose is narrower down here
+    const text = texts.find((each) => textWidth(each, DEPARTURE_SIZE, "normal") <= room);
     const place = {
       x: this.middle,
       y: BASELINES.departure,

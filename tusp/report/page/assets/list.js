@@ -3,6 +3,8 @@
 const ROWS_IN_A_BLOCK = 100;
 const CELL_PADDING = 10;
 const WIDEST_COLUMN = 130;
+const WIDEST_TRAIN = 260;
+const SWATCH = "M "; // as wide as the square of colour before a unit's name
 const SORT_KEYS = [
   (action) => action.index,
   (action) => action.start,
@@ -39,11 +41,12 @@ class ActionList {
     const widths = {
       time: needs([this.night.clock(end), "Start ▲"]),
       track: needs([...actions.flatMap(({ track, to }) => [track, to]), "Track"]),
-      train: needs(actions.map(({ units }) => trainName(units))),
+      train: needs(actions.map(({ units }) => SWATCH.repeat(units.length) + trainName(units))),
       person: this.hasPeople ? needs(actions.map(({ by }) => by)) : -CELL_PADDING,
     };
     for (const [name, width] of Object.entries(widths)) {
-      const pixels = Math.ceil(Math.min(width, WIDEST_COLUMN)) + CELL_PADDING;
+      const most = name === "train" ? WIDEST_TRAIN : WIDEST_COLUMN;
+      const pixels = Math.ceil(Math.min(width, most)) + CELL_PADDING;
       this.box.style.setProperty(`--${name}-width`, `${pixels}px`);
     }
   }

@@ -54,7 +54,7 @@ function startReplay(data, view) {
   setText(byId("fault-message"), night.fault?.message ?? "");
   document.body.classList.add("replay");
   view.resize();
-  view.centre();
+  view.centre(new Set(night.poses.map((pose) => night.tracks[pose.track])));
   new Walker(night, view, new Trains(night, view));
   new Chart(night);
   new ActionList(night);
@@ -69,6 +69,7 @@ const view = new YardView(data);
 offerThemes();
 setText(byId("summary"), data.summary);
 byId("print").onclick = () => print();
+document.documentElement.style.setProperty("--title", `"${CSS.escape(document.title)}"`); // in print
 if (!data.replay) {
   showFacts(data);
   view.centre();

@@ -67,7 +67,8 @@ class Trains {
     const figure = night.followedPerson
       ? null
       : this.figures.get(night.followed ?? night.chosen?.units[0]);
-    const box = night.atFault && !night.followed && night.fault.box;
+    // A search stops at a gate, but the reason is to be seen on the parking tracks.
+    const box = night.atFault && !night.followed && !night.unfinished && night.fault.box;
     if (box) this.view.reveal((box[0] + box[2]) / 2, box[1]);
     else if (figure) this.view.reveal(figure.x, figure.y);
   }

@@ -3,9 +3,10 @@
 const LARGEST_FIT = 1.25;
 const READABLE_SCALE = 0.7; // a yard that would be smaller if it fitted scrolls instead
 const ROOM_BESIDE = 670; // pixels that the chart and the list need, to stand beside the diagram
+const SMALLEST_BESIDE = 0.78; // the scale to which the diagram gives way for that
 const ROOM_FOR_CONTROLS = 190; // pixels above and below the diagram that stay on the screen with it
-const PAPER = { long: 269, short: 182, heading: 32, upright: 110 }; // A4 within its margins, in mm
-const READABLE_ON_PAPER = 0.15; // millimetres for a pixel
+const PAPER = { long: 269, short: 182, heading: 34, upright: 110 }; // A4 within its margins, in mm
+const READABLE_ON_PAPER = 0.14; // millimetres for a pixel
 const MOST_PAGES = 12;
 const PAGE_OVERLAP = 60; // pixels of the diagram that are on both of two pages
 const ZOOM_STEP = 1.4;
@@ -54,11 +55,11 @@ class YardView {
     const most = innerWidth < innerHeight ? usual : Math.max(free, usual);
     const byWidth = clamp(across / width, READABLE_SCALE, LARGEST_FIT);
     const allowed = clamp(Math.min(byWidth, 0.85) * height, usual, most);
-    const scale = clamp(allowed / height, READABLE_SCALE, byWidth);
-    body.classList.toggle(
-      "beside",
-      scale * height > usual && across - scale * width >= ROOM_BESIDE,
-    );
+    const alone = clamp(allowed / height, READABLE_SCALE, byWidth);
+    const sharing = Math.min(alone, (across - ROOM_BESIDE) / width);
+    const isBeside = sharing * height > usual && sharing >= Math.min(alone, SMALLEST_BESIDE);
+    const scale = isBeside ? sharing : alone;
+    body.classList.toggle("beside", isBeside);
     const panel = clamp(scale * height + 4, 140, allowed + 4);
     body.style.setProperty("--yard-height", `${Math.ceil(panel)}px`);
     body.style.setProperty("--yard-width", `${Math.ceil(scale * width + 4)}px`);
@@ -66,24 +67,37 @@ class YardView {
   }
 
   /** Where the yard does not fit, begin where the most parking tracks are in sight. */
-  centre() {
-    const parking = this.tracks.filter((track) => track.parks);
+  centre(inUse = new Set()) {
+    const all = this.tracks.filter((track) => track.parks);
+    const used = all.filter((track) => inUse.has(track));
+    const parking = used.length ? used : all;
     const [across, down] = [this.box.clientWidth, this.box.clientHeight].map(
       (side) => side / this.scale / 2,
     );
     const inSight = ({ a, b, y }) =>
       parking.filter(
         (other) => Math.abs(other.a + other.b - a - b) / 2 < across && Math.abs(other.y - y) < down,
-      ).length;
-    const counts = parking.map(inSight);
+      );
+    const counts = parking.map((track) => inSight(track).length);
     const track = parking[counts.indexOf(Math.max(...counts))] ?? this.tracks[0];
     if (!track) return;
+    const group = [track, ...inSight(track)];
     const labels = [...this.diagram.querySelectorAll(".name")];
-    const label = labels.find((each) => each.firstChild?.data === track.name);
-    const left = Math.min(track.a, track.b, label?.getBBox().x ?? Infinity);
-    const spare = this.box.clientWidth - (Math.max(track.a, track.b) - left) * this.scale;
-    this.box.scrollLeft = (left - this.bounds.x) * this.scale - Math.max(spare / 2, 12);
-    this.box.scrollTop = (track.y - this.bounds.y) * this.scale - this.box.clientHeight / 2;
+    const edges = ({ name, a, b }) => {
+      const label = labels.find((each) => each.firstChild?.data === name);
+      return [a, b, label?.getBBox().x ?? a];
+    };
+    // Show a stretch in the middle of the box or, if it is too long for that, from its start.
+    const scroll = (places, origin, side, margin) => {
+      const [from, to] = [Math.min(...places), Math.max(...places)];
+      return (from - origin) * this.scale - Math.max((side - (to - from) * this.scale) / 2, margin);
+    };
+    const { clientWidth, clientHeight } = this.box;
+    const xs = group.flatMap(edges);
+    const isNarrow = (Math.max(...xs) - Math.min(...xs)) * this.scale > clientWidth;
+    const ys = group.map(({ y }) => y);
+    this.box.scrollLeft = scroll(isNarrow ? edges(track) : xs, this.bounds.x, clientWidth, 12);
+    this.box.scrollTop = scroll(ys, this.bounds.y, clientHeight, 30);
   }
 
   /** A diagram that would be too small above the tables gets a page, the way up that suits it. */
@@ -113,18 +127,25 @@ class YardView {
     const [columns, rows] = [pieces(x, width, mostWidth), pieces(y, height, mostHeight)];
     if (columns.length * rows.length > MOST_PAGES) return;
     this.diagram.id = "diagram";
-    const pages = rows.flatMap(([top, down]) =>
-      columns.map(([left, across]) => {
-        const whole = svg("use", { href: "#diagram", x, y, width, height });
-        return svg("svg", { viewBox: `${left} ${top} ${across} ${down}` }, whole);
+    const page = (caption, ...frame) => {
+      const whole = svg("use", { href: "#diagram", x, y, width, height });
+      const drawing = svg("svg", { viewBox: frame.join(" ") }, whole);
+      return html("figure", {}, html("figcaption", {}, caption), drawing);
+    };
+    const pages = rows.flatMap(([top, down], row) =>
+      columns.map(([left, across], column) => {
+        const caption = `Row ${row + 1} of ${rows.length}, column ${column + 1} of ${columns.length}`;
+        return page(caption, left, top, across, down);
       }),
     );
-    this.box.after(html("div", { id: "pieces" }, pages));
+    const overview = page("The whole yard. The next pages show it larger.", x, y, width, height);
+    this.box.after(html("div", { id: "pieces" }, overview, pages));
     document.body.dataset.paper = "landscape";
   }
 
   setScale(scale) {
     this.scale = scale;
+    byId("more").hidden = scale <= this.wholeScale;
     this.sheet.style.width = `${this.bounds.width * scale}px`;
     this.sheet.style.height = `${this.bounds.height * scale}px`;
   }

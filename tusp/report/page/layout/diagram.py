@@ -24,7 +24,8 @@ from tusp.report.page.layout.strands import Leg, Strand, Strands, strands_of
 
 _MARGIN = 14
 _PIECE_GAP = 90
-_LABEL_RISE = 15
+_WIDEST = 1900  # pixels that a laptop shows at once, at a size that can still be read
+_LABEL_RISE = 16
 _LOW_LABEL_RISE = 5  # of a caption beside its track, which stands on the rails
 _NOTE_DROP = 21  # to the letters that mark a track's ends
 _TRAIN_CAPTIONS = 25  # under a track, kept for its trains' types and tasks
@@ -71,6 +72,10 @@ class Diagram:
     open_lines: dict[str, int] = field(default_factory=dict)
     bounds: Box = field(init=False)
 
+    @property
+    def width(self) -> float:
+        return self.bounds.right - self.bounds.left
+
     def between(self, left: Port, entered: Port) -> list[Point]:
         """Return the line along which a train goes from one part into the next."""
         return self.joints.get((left, entered)) or self.joints[entered, left][::-1]
@@ -80,10 +85,21 @@ class Diagram:
 
 
 def lay_out(yard: Yard, scenario: Scenario | None = None) -> Diagram:
-    """Lay out a yard. The scenario says where its gates are."""
+    """Lay out a yard. The scenario says where its gates are.
+
+    The tracks without parking are drawn shorter if that makes a wide yard fit the screen.
+    """
+    diagram = _lay_out(yard, scenario, squeezed=False)
+    if _WIDEST < diagram.width < 2 * _WIDEST:
+        narrower = _lay_out(yard, scenario, squeezed=True)
+        return narrower if narrower.width <= _WIDEST else diagram
+    return diagram
+
+
+def _lay_out(yard: Yard, scenario: Scenario | None, *, squeezed: bool) -> Diagram:
     diagram = Diagram(gates=gate_uses(scenario), open_lines=open_lines(yard, scenario))
     yard = with_lengths(yard, diagram.open_lines)
-    drawer = _Drawer(yard, diagram)
+    drawer = _Drawer(yard, Sizes(yard, diagram.open_lines, squeezed=squeezed), diagram)
     top = 0
     for piece in sorted(pieces(yard), key=lambda piece: -len(piece.chains)):
         strands = strands_of(piece, yard)
@@ -96,9 +112,9 @@ def lay_out(yard: Yard, scenario: Scenario | None = None) -> Diagram:
 
 
 class _Drawer:
-    def __init__(self, yard: Yard, diagram: Diagram) -> None:
+    def __init__(self, yard: Yard, sizes: Sizes, diagram: Diagram) -> None:
         self.parts = yard.by_name
-        self.sizes = Sizes(yard, diagram.open_lines)
+        self.sizes = sizes
         self.diagram = diagram
 
     def draw(self, piece: Strands, grid: Grid) -> None:

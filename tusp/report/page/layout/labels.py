@@ -68,6 +68,24 @@ def natural_order(name: str) -> list[str]:
     return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
 
 
+def in_runs(names: Sequence[str]) -> list[str]:
+    """Write three or more names that count up or down, like a ladder's switches, as one range."""
+    runs: list[list[str]] = []
+    for name in names:
+        run = runs[-1] if runs else []
+        if run and name in _counted_on(run[-1]) and name not in run:
+            run.append(name)
+        else:
+            runs.append([name])
+    ranges = ([f"{run[0]}\u2013{run[-1]}"] if len(run) > 2 else run for run in runs)
+    return [text for texts in ranges for text in texts]
+
+
+def _counted_on(name: str) -> list[str]:
+    match = re.fullmatch(r"(\D*)(\d{1,9})", name)
+    return [f"{match[1]}{int(match[2]) + step}" for step in (1, -1)] if match else []
+
+
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 

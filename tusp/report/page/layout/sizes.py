@@ -14,11 +14,12 @@ CAPTION_GAP = 8  # pixels between a track and a caption that is beside it
 _SCALE = 0.0009  # pixels a millimetre, at which a unit has room for its name
 _USUAL_TRACK = 150, 620  # pixels; the scale gives way to keep the median track within these
 _SHORTEST_TRACK, _LONGEST_TRACK = 60, 1000
+_SQUEEZE, _SHORTEST_SQUEEZED = 0.5, 120  # of a track without parking: a share, and pixels
 _LONGEST_NAME, _LONGEST_NOTE = 28, 36  # characters
 
 
 class Sizes:
-    def __init__(self, yard: Yard, open_lines: Collection[str]) -> None:
+    def __init__(self, yard: Yard, open_lines: Collection[str], *, squeezed: bool = False) -> None:
         tracks = [part for part in yard.parts if part.is_track]
         least, most = (px / median([t.length for t in tracks] or [1]) for px in _USUAL_TRACK)
         scale = min(max(_SCALE, least), most)
@@ -26,11 +27,15 @@ class Sizes:
             track.name: min(max(round(track.length * scale), _SHORTEST_TRACK), _LONGEST_TRACK)
             for track in tracks
         }
+        for track in tracks:
+            if squeezed and not track.park and (span := self.span[track.name]) > _SHORTEST_SQUEEZED:
+                self.span[track.name] = max(round(span * _SQUEEZE), _SHORTEST_SQUEEZED)
         self.number = {track.name: number for number, track in enumerate(tracks)}  # as written
         facilities = defaultdict(list)
         for facility in yard.facilities:
             for name in facility.tracks:
-                facilities[name].append(facility.name)
+                if name != facility.name:
+                    facilities[name].append(facility.name)
         reversing_is_usual = 2 * sum(track.reverse for track in tracks) > len(tracks)
 
         def note(track: Part) -> str:
