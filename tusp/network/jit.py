@@ -10,11 +10,12 @@ from tusp.model.errors import TuspError
 from tusp.network.cache import cached_kernels, keep_on_disk
 
 try:
-    from tusp.network.linking import LinkOnly
+    from tusp.network.linking import HelperCompiler, KernelCompiler
 
-    _HELPER_OPTIONS = {"pipeline_class": LinkOnly}
+    _HELPER_OPTIONS: dict[str, type] = {"pipeline_class": HelperCompiler}
+    _KERNEL_OPTIONS: dict[str, type] = {"pipeline_class": KernelCompiler}
 except ImportError:  # a Numba with other internals, which then compiles helpers in full
-    _HELPER_OPTIONS = {}
+    _HELPER_OPTIONS = _KERNEL_OPTIONS = {}
 
 if numba.config.DISABLE_JIT:
     raise TuspError("tusp's searches only run compiled; unset NUMBA_DISABLE_JIT")
@@ -24,7 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher = _compile(function, nogil=True)
+    dispatcher = _compile(function, nogil=True, **_KERNEL_OPTIONS)
     keep_on_disk(dispatcher, function)
     return dispatcher
 
