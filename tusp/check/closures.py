@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 
 from tusp.model.scenario import Closure
 
@@ -22,17 +21,6 @@ class Closures:
     def __iter__(self) -> Iterator[Closure]:
         for closures in self._merged.values():
             yield from closures
-
-    def all_at_once(self, parts: Iterable[str]) -> Iterator[tuple[int, int]]:
-        """Yield, in order, the periods in which every one of these parts is closed."""
-        names = set(parts)
-        own = [closure for name in names for closure in self._merged.get(name, ())]
-        changes = sorted([(each.start, 1) for each in own] + [(each.end, -1) for each in own])
-        closed = 0
-        for (time, change), (until, _) in pairwise(changes):
-            closed += change
-            if closed == len(names):
-                yield time, until
 
     def during(self, part: str, start: int, end: int) -> Closure | None:
         """Return a closure that covers the moment `start` or any later one before `end`."""

@@ -3,10 +3,10 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
-from tusp.check.fault import BrokenRuleError, describe, origin
+from tusp.check.fault import BrokenRuleError, describe
 from tusp.check.state import State
 from tusp.model.clock import clock, duration
-from tusp.model.plan import Action
+from tusp.model.plan import Action, destination, origin
 from tusp.model.scenario import DRIVE, Break, Crew
 from tusp.model.yard import Yard
 
@@ -16,10 +16,6 @@ def skill_for(action: Action) -> str:
     if action.kind in ("arrive", "depart"):
         return ""
     return action.task if action.kind == "service" else DRIVE
-
-
-def destination(action: Action) -> str:
-    return action.route[-1] if action.route else action.track
 
 
 def walk_between(yard: Yard, job: Action | None, next_job: Action | None) -> int:

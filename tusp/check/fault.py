@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from tusp.model.plan import Action
+from tusp.model.plan import Action, origin
 
 Rule = Literal[
     "arrival",
@@ -60,11 +60,6 @@ class BrokenRuleError(Exception):
 def label(units: Sequence[str]) -> str:
     """Name a train by its units."""
     return " + ".join(units) or "a train of no units"
-
-
-def origin(action: Action) -> str:
-    """Return the track on which an action starts."""
-    return action.route[0] if action.route else action.track
 
 
 def describe(action: Action) -> str:

@@ -9,12 +9,12 @@ from itertools import count, pairwise
 from tusp.check import moves, standstill
 from tusp.check.crews import Crews
 from tusp.check.ending import require_ending
-from tusp.check.fault import describe, origin
+from tusp.check.fault import describe
 from tusp.check.itineraries import Itineraries
 from tusp.check.state import State, Train
 from tusp.check.timetable import Timetable, late_seconds, stand
 from tusp.model.clock import clock, duration
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, origin
 from tusp.model.scenario import Arrival, Closure, Departure, Pin, Scenario
 from tusp.model.yard import Port, Yard
 

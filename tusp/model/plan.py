@@ -28,6 +28,16 @@ class Action:
     late: int = 0  # a departure: the seconds since it was due
 
 
+def origin(action: Action) -> str:
+    """Return the track on which an action starts."""
+    return action.route[0] if action.route else action.track
+
+
+def destination(action: Action) -> str:
+    """Return the track on which an action ends."""
+    return action.route[-1] if action.route else action.track
+
+
 @dataclass(frozen=True)
 class Cost:
     moves: int
@@ -76,7 +86,7 @@ def _row(action: Action) -> dict[str, int | str]:
         "seconds": action.end - action.start,
         "action": action.kind,
         "units": " + ".join(action.units),
-        "track": action.route[0] if action.route else action.track,
+        "track": origin(action),
         "to": action.route[-1] if action.route else "",
         "route": " > ".join(action.route),
         "train": action.train,

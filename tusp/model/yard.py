@@ -17,7 +17,7 @@ DEFAULT_TRACK_PACE = 60
 DEFAULT_SWITCH_PACE = 30
 
 _SWITCH_PACES = {"switch": 1, "english": 2, "slip": 2}
-_MM_PER_M = 1000
+MM_PER_M = 1000
 
 
 def other_end(end: End) -> End:
@@ -145,7 +145,7 @@ class Yard:
         if not part.is_track:
             return self.switch_pace * _SWITCH_PACES.get(part.kind, 0)
         speed = part.speed or self.speed
-        return self.track_pace if speed is None else -(-part.length * HOUR // (speed * _MM_PER_M))
+        return self.track_pace if speed is None else -(-part.length * HOUR // (speed * MM_PER_M))
 
     def walk_seconds(self, origin: str, destination: str) -> int:
         if origin == destination:

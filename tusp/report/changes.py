@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from tusp.check.crews import destination
-from tusp.check.fault import label, origin
+from tusp.check.fault import label
 from tusp.delays.replan.changes import counterparts
 from tusp.model.clock import clock, duration
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.wording import counted
 from tusp.report.terminal import say, table
 from tusp.report.times import clock_for

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from tusp.check.crews import destination, skill_for, time_to_rest, walk_between
-from tusp.check.fault import origin
+from tusp.check.crews import skill_for, time_to_rest, walk_between
 from tusp.check.itineraries import Itineraries
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.scenario import DRIVE, Crew, Scenario
 from tusp.model.yard import Yard
 

@@ -6,12 +6,12 @@ from datetime import timedelta
 from itertools import pairwise
 
 from tusp.check.checker import TrainView, trace
-from tusp.check.fault import label, origin
+from tusp.check.fault import label
 from tusp.check.timetable import late_seconds
 from tusp.formats.spreadsheet import Value
 from tusp.formats.table.workbook import Sheet
 from tusp.model.clock import DAY, MINUTE, clock, duration
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.scenario import Scenario
 from tusp.model.yard import Yard
 from tusp.report.duties import Duty, Spell, duties
@@ -87,10 +87,7 @@ def fullest_time(yard: Yard, scenario: Scenario, plan: Plan) -> int:
             shunts[action.end] -= 1
         if action.kind in ("move", "depart") and yard.by_name[origin(action)].park:
             changes[action.start] -= len(action.units)
-        if (
-            action.kind in ("move", "arrive")
-            and yard.by_name[(action.track, *action.route)[-1]].park
-        ):
+        if action.kind in ("move", "arrive") and yard.by_name[destination(action)].park:
             changes[action.end] += len(action.units)
     times, parked, shunting, choices = sorted({*changes, *shunts}), 0, 0, []
     for time, until in pairwise([*times, times[-1] + MINUTE]):

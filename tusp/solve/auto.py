@@ -6,7 +6,7 @@ Its budgets are in nodes, not in seconds, so that it picks the same plan every t
 from dataclasses import replace
 
 from tusp.cbs.scope import AUTO_VARIANT, auto_nodes
-from tusp.model.scenario import Scenario
+from tusp.exact.scope import units_in_play
 from tusp.solve.run import Run
 
 SMALL_NIGHT_UNITS = 8  # not counting idle ones
@@ -16,7 +16,7 @@ FRESH_START_SHARE = 0.1  # of the time for improving, for the beam's own first p
 
 def auto(run: Run) -> None:
     # A short exhaustive search spares a small impossible scenario the whole time limit.
-    is_small = _active_units(run.scenario) <= SMALL_NIGHT_UNITS
+    is_small = units_in_play(run.scenario) <= SMALL_NIGHT_UNITS
     cbs_budget = AUTO_VARIANT, auto_nodes(run.yard, run.scenario)
     for algorithm, nodes in [cbs_budget, *(SMALL_NIGHT_BUDGETS if is_small else ())]:
         # A cheap plan from one of these would leave the beam no chance to find a robust one.
@@ -32,11 +32,3 @@ def auto(run: Run) -> None:
             run.attempt(algorithm, run.remaining())
     if run.best is None and run.refusal is not None:
         raise run.refusal
-
-
-def _active_units(scenario: Scenario) -> int:
-    """Count all units but the idle ones, which stand, need no task and do not have to leave."""
-    arriving = sum(len(arrival.units) for arrival in scenario.arrivals)
-    standing = [unit for stand in scenario.stands for unit in stand.units]
-    serviced = sum(any(not task.optional for task in unit.tasks) for unit in standing)
-    return max(arriving + serviced, sum(len(each.wants) for each in scenario.departures))

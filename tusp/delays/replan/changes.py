@@ -3,9 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
-from tusp.check.crews import destination
-from tusp.check.fault import origin
-from tusp.model.plan import Action
+from tusp.model.plan import Action, destination, origin
 
 COUNTED = ("move", "service", "split", "combine", "depart")
 

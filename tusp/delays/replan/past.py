@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from tusp.check.checker import check
 from tusp.check.closures import Closures
-from tusp.check.crews import destination
-from tusp.check.fault import Fault, describe, origin
+from tusp.check.fault import Fault, describe
 from tusp.model.clock import clock
 from tusp.model.errors import TuspError
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.scenario import Scenario
 from tusp.model.visits import Visits
 from tusp.model.yard import Yard

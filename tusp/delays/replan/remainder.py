@@ -11,7 +11,7 @@ from functools import cached_property
 from tusp.check.checker import TrainView, trace
 from tusp.check.itineraries import Itineraries
 from tusp.delays.stress.precedence import Night
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination
 from tusp.model.scenario import DRIVE, Scenario, Stand
 from tusp.model.yard import Yard
 from tusp.network.table import FOREVER, PARK
@@ -146,7 +146,7 @@ class _Commitments:
         action, table = self._actions[index], self._night.table
         own = self._of_unit[action.units[0]]
         following = own[own.index(index) + 1 :]
-        track = table.number[action.route[-1] if action.route else action.track]
+        track = table.number[destination(action)]
         waits = table.wait_after_service if action.task else table.wait
         must_go_on = not table.uses[track] & PARK and waits[track] < FOREVER
         if index in self._on_the_way_out or (self._finishes_trips and must_go_on):

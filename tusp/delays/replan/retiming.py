@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from tusp.check.crews import destination, time_to_rest, walk_between
+from tusp.check.crews import time_to_rest, walk_between
 from tusp.delays.replan.past import service_seconds
 from tusp.delays.replan.windows import Link, Windows
 from tusp.delays.stress.precedence import Night
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.scenario import DRIVE, Break, Closure
 from tusp.network.table import FOREVER, PARK
 
@@ -138,7 +138,7 @@ class _Retiming:
 
     def _stand(self, before: int | None, index: int, is_serviced: bool) -> Iterator[Link]:
         action, table = self.actions[index], self.table
-        track = table.number[action.route[0] if action.route else action.track]
+        track = table.number[origin(action)]
         wait = int((table.wait_after_service if is_serviced else table.wait)[track])
         ready = 0
         if action.kind == "depart":

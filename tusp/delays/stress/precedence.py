@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination, origin
 from tusp.model.scenario import Break
 from tusp.model.visits import Visits
 from tusp.network.table import Table
@@ -64,8 +64,8 @@ class Night:
     def passages(self, route: tuple[str, ...]) -> list[tuple[int, int]]:
         """Return when a move begins and ends its hold on each part after the origin."""
         if route not in self._passages:
-            table, (origin, *parts) = self.table, (self.table.number[name] for name in route)
-            through = table.leave_seconds[origin] + np.cumsum(table.seconds[parts])
+            table, (first, *parts) = self.table, (self.table.number[name] for name in route)
+            through = table.leave_seconds[first] + np.cumsum(table.seconds[parts])
             begins, ends = through - table.holds.lead[parts], through + table.holds.margin
             self._passages[route] = list(zip(begins.tolist(), ends.tolist(), strict=True))
         return self._passages[route]
@@ -185,7 +185,7 @@ class _Builder:
         if action.by not in self.person_free:
             return []
         (node, time), track = self.person_free[action.by]
-        walk = self.night.table.yard.walk_seconds(track, _first_track(action))
+        walk = self.night.table.yard.walk_seconds(track, origin(action))
         return [(node, time + walk + self.break_before.get(index, 0))]
 
     def _finish(self, action: Action, end: Moment) -> None:
@@ -199,7 +199,7 @@ class _Builder:
         for visit in self._needing(action) if action.task else ():
             self.task_done[visit, action.task] = end
         if action.by:
-            self.person_free[action.by] = end, _last_track(action)
+            self.person_free[action.by] = end, destination(action)
 
     def _needing(self, service: Action) -> list[str]:
         """Return the units that have a service's task, each by the name of its present visit."""
@@ -208,15 +208,15 @@ class _Builder:
 
     def _leave(self, action: Action, index: int, node: int) -> list[Moment]:
         """Take a train off its track and, under route timing, onto all of its route at once."""
-        origin, holds, train = action.route[0], self.night.table.holds, frozenset(action.units)
-        waits = self._pass_event(origin, (node, action.start))
-        behind = _Closure(node, action.start + self.night.origin_seconds[origin], train)
+        first, holds, train = action.route[0], self.night.table.holds, frozenset(action.units)
+        waits = self._pass_event(first, (node, action.start))
+        behind = _Closure(node, action.start + self.night.origin_seconds[first], train)
         if holds.whole_route:
             ahead = _Closure(node, action.end + holds.margin, train)
             waits += self._enter(action.route[1:], ahead, action.start)
         else:
             self.under_way[index] = behind, _slacks(waits, action.start)
-        self.closures[origin] = (*self.closures.get(origin, ()), behind)
+        self.closures[first] = (*self.closures.get(first, ()), behind)
         return [moment for moment in waits if moment[0] != node]  # a loop returns to its origin
 
     def _pass_event(self, part: str, moment: Moment) -> list[Moment]:
@@ -274,7 +274,7 @@ def _breaks_between_jobs(night: Night, actions: Sequence[Action]) -> dict[int, i
         pauses = []
         for before, after in pairwise(jobs):
             done, due = actions[before], actions[after]
-            walk = night.table.yard.walk_seconds(_last_track(done), _first_track(due))
+            walk = night.table.yard.walk_seconds(destination(done), origin(due))
             spare = due.start - done.end - walk - rest.seconds
             if spare >= 0 and _fits(rest, done.end, due.start):
                 pauses.append((spare, after))
@@ -285,11 +285,3 @@ def _breaks_between_jobs(night: Night, actions: Sequence[Action]) -> dict[int, i
 
 def _fits(rest: Break, start: int, end: int) -> bool:
     return min(end, rest.end) - max(start, rest.start) >= rest.seconds
-
-
-def _first_track(action: Action) -> str:
-    return action.route[0] if action.route else action.track
-
-
-def _last_track(action: Action) -> str:
-    return action.route[-1] if action.route else action.track

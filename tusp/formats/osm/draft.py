@@ -18,9 +18,8 @@ from tusp.formats.osm.railmap import Node
 from tusp.formats.osm.stretches import Leg, Stretch
 from tusp.formats.osm.walks import walks_between
 from tusp.formats.problems import refusal
-from tusp.model.yard import Part, Port, Yard
+from tusp.model.yard import MM_PER_M, Part, Port, Yard
 
-_MM_PER_M = 1000
 _LONGEST_GATE = 400  # metres, which is the longest passenger train
 
 
@@ -147,10 +146,10 @@ class _Drafter:
 
     def length(self, stretch: Stretch) -> int:
         if stretch in self.gates:
-            return int(self.gate_metres) * _MM_PER_M
+            return int(self.gate_metres) * MM_PER_M
         is_dead_end = any(len(end.legs) == 1 for end in self.ends_of(stretch))
         if stretch.role != "connection" and (is_dead_end or self.holds_a_train(stretch)):
-            return max(int(self.clear[stretch]), 1) * _MM_PER_M
+            return max(int(self.clear[stretch]), 1) * MM_PER_M
         return 0
 
     def track(self, stretch: Stretch) -> Part:

@@ -7,7 +7,7 @@ from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.plan_entries import replay_order
 from tusp.formats.robust_rail.whereabouts import Whereabouts
 from tusp.formats.robust_rail.write_location import time_window
-from tusp.model.plan import Action
+from tusp.model.plan import Action, destination
 from tusp.model.scenario import Scenario
 from tusp.model.yard import End, Facility, Yard
 
@@ -77,7 +77,7 @@ class Quirks:
     def _after_a_move(self, last: Action | None, action: Action | None) -> None:
         if last is None:
             return
-        track = self._yard.by_name[last.route[-1] if last.route else last.track]
+        track = self._yard.by_name[destination(last)]
         following = action.kind if action else ""
         if last.kind == "move" and following not in ("depart", "reverse", "service"):
             if not (track.park and track.reverse):

@@ -14,7 +14,7 @@ from tusp.formats.robust_rail.notes import Notes
 from tusp.formats.robust_rail.records import Records
 from tusp.formats.robust_rail.whereabouts import Train, Whereabouts
 from tusp.formats.robust_rail.write_scenario import version_of
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, destination
 from tusp.model.scenario import Scenario, UnitType
 from tusp.model.yard import ENDS, End, Yard, other_end
 
@@ -131,8 +131,7 @@ class _Shunter:
         self.moves_in = [
             (action.start, action.end)
             for action in others
-            if action.kind in ("move", "arrive")
-            and (action.route[-1] if action.route else action.track) == stay.track
+            if action.kind in ("move", "arrive") and destination(action) == stay.track
         ]
         self.destined = {unit: wanted for wanted in stay.wanted for unit in wanted.from_a}
 

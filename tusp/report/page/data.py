@@ -9,11 +9,10 @@ from itertools import pairwise
 from typing import Any
 
 from tusp.check.checker import Fault, trace
-from tusp.check.fault import origin
 from tusp.check.timetable import late_seconds
 from tusp.formats.spreadsheet import Value
 from tusp.model.clock import MINUTE, duration, metres
-from tusp.model.plan import Action, Plan
+from tusp.model.plan import Action, Plan, origin
 from tusp.model.scenario import Scenario
 from tusp.model.yard import ENDS, Port, Yard
 from tusp.report import sheets
