@@ -1,7 +1,7 @@
 """A scenario: the trains that come, go and stay, and when."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -225,3 +225,12 @@ class Scenario:
         if self.timing == "step":
             return self.step
         return head_first[0].reverse_head + sum(each.reverse_each for each in head_first)
+
+
+def with_units(scenario: Scenario, changed: Callable[[Unit], Unit]) -> Scenario:
+    """Return the scenario with a change made to every unit that stands or arrives."""
+    return replace(
+        scenario,
+        arrivals=tuple(replace(a, units=tuple(map(changed, a.units))) for a in scenario.arrivals),
+        stands=tuple(replace(s, units=tuple(map(changed, s.units))) for s in scenario.stands),
+    )

@@ -1,13 +1,13 @@
 """A night made stricter, so that a search keeps clear of what their evaluator refuses."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from tusp.formats.robust_rail.ids import train_ids
 from tusp.formats.robust_rail.write_location import time_window
 from tusp.model.plan import Action, Plan
-from tusp.model.scenario import Arrival, Keep, Scenario, Stand, Unit, Want
+from tusp.model.scenario import Arrival, Keep, Scenario, Stand, Unit, Want, with_units
 from tusp.model.yard import Facility, Yard
 
 
@@ -48,7 +48,7 @@ def restricted(yard: Yard, scenario: Scenario) -> tuple[Yard, Scenario]:
     # A train that is starting up is still on its track.
     buffer = max(scenario.buffer_seconds, yard.start_up) if yard.start_up else scenario.buffer
     keeps = _nearest_their_ends(scenario.keeps)
-    return yard, replace(_with_units(scenario, demanding), keeps=keeps, buffer=buffer)
+    return yard, replace(with_units(scenario, demanding), keeps=keeps, buffer=buffer)
 
 
 def safe_split_times(scenario: Scenario) -> dict[str, int]:
@@ -66,7 +66,7 @@ def safe_split_times(scenario: Scenario) -> dict[str, int]:
 
 
 def with_split_times(scenario: Scenario, times: Mapping[str, int]) -> Scenario:
-    return _with_units(scenario, lambda unit: replace(unit, split_from=times.get(unit.name, 0)))
+    return with_units(scenario, lambda unit: replace(unit, split_from=times.get(unit.name, 0)))
 
 
 def with_time_to_recouple(scenario: Scenario, share: float) -> Scenario:
@@ -81,7 +81,7 @@ def with_time_to_recouple(scenario: Scenario, share: float) -> Scenario:
         return tuple(replace(want, type=slower[want.type]) for want in wants)
 
     return replace(
-        _with_units(scenario, lambda unit: replace(unit, type=slower[unit.type])),
+        with_units(scenario, lambda unit: replace(unit, type=slower[unit.type])),
         types=tuple(slower.values()),
         departures=tuple(replace(each, wants=wanted(each.wants)) for each in scenario.departures),
         keeps=tuple(replace(each, wants=wanted(each.wants)) for each in scenario.keeps),
@@ -99,14 +99,6 @@ def with_real_times(plan: Plan, scenario: Scenario) -> Plan:
         return replace(action, end=action.start + seconds)
 
     return replace(plan, actions=tuple(map(timed, plan.actions)))
-
-
-def _with_units(scenario: Scenario, changed: Callable[[Unit], Unit]) -> Scenario:
-    return replace(
-        scenario,
-        arrivals=tuple(replace(a, units=tuple(map(changed, a.units))) for a in scenario.arrivals),
-        stands=tuple(replace(s, units=tuple(map(changed, s.units))) for s in scenario.stands),
-    )
 
 
 def _first_facilities(yard: Yard) -> tuple[Facility, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from tusp.model.clock import DAY, HOUR, duration
-from tusp.model.scenario import Arrival, Scenario, Stand, Task, Unit
+from tusp.model.scenario import Arrival, Scenario, Stand, Task, Unit, with_units
 from tusp.model.wording import counted, listed
 from tusp.model.yard import Facility, Yard
 from tusp.solve.causes.easing import Degree, Easing, ever_milder, swapped
@@ -72,11 +72,7 @@ def _retasked(
         tasks = (instead(each) if each.name == task else (each,) for each in unit.tasks)
         return replace(unit, tasks=sum(tasks, ()))
 
-    return replace(
-        scenario,
-        stands=tuple(replace(s, units=tuple(map(changed, s.units))) for s in scenario.stands),
-        arrivals=tuple(replace(a, units=tuple(map(changed, a.units))) for a in scenario.arrivals),
-    )
+    return with_units(scenario, changed)
 
 
 def facility_easings(yard: Yard, scenario: Scenario) -> Iterator[Easing]:
