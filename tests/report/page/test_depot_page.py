@@ -96,6 +96,7 @@ def test_late_trains_and_changed_actions_are_marked(view):
     assert viewer.column(8, ".late") == ["as D, 5 min late, ready by 01:04:00"]
     assert viewer.column(1, ".changed") == ["7", "10"]
     assert "2 actions have changed" in viewer.page.inner_text("#replanned")
+    assert viewer.each(".duty", "e.querySelectorAll('.mark').length") == [1, 0]
     for number in ("7", "10", "7"):
         viewer.page.click("#to-change")
         assert viewer.column(1, ".chosen") == [number]

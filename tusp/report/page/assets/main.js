@@ -69,7 +69,8 @@ const view = new YardView(data);
 offerThemes();
 setText(byId("summary"), data.summary);
 byId("print").onclick = () => print();
-document.documentElement.style.setProperty("--title", `"${CSS.escape(document.title)}"`); // in print
+const foot = document.title + (data.replay?.replanned ? " · replanned" : ""); // of a printed page
+document.documentElement.style.setProperty("--title", `"${CSS.escape(foot)}"`);
 if (!data.replay) {
   showFacts(data);
   view.centre();

@@ -90,7 +90,9 @@ class Sheets {
     });
     const heading = html("h2", {}, `Duty of ${person.name}`, html("small", {}, person.about));
     const title = html("p", { class: "night print-only" }, document.title);
-    return html("section", { class: "duty" }, title, heading, table);
+    const hasChanged = table.querySelector(".changed");
+    const key = hasChanged ? html("p", { class: "mark" }, "◆ changed by the replan") : [];
+    return html("section", { class: "duty" }, title, heading, table, key);
   }
 
   rules(rules) {

@@ -7,6 +7,7 @@ const SMALLEST_BESIDE = 0.78; // the scale to which the diagram gives way for th
 const ROOM_FOR_CONTROLS = 190; // pixels above and below the diagram that stay on the screen with it
 const PAPER = { long: 269, short: 182, heading: 34, upright: 110 }; // A4 within its margins, in mm
 const READABLE_ON_PAPER = 0.14; // millimetres for a pixel
+const LARGE_ON_PAPER = 0.17; // so large that a page of its own would add nothing
 const MOST_PAGES = 12;
 const PAGE_OVERLAP = 60; // pixels of the diagram that are on both of two pages
 const ZOOM_STEP = 1.4;
@@ -106,7 +107,7 @@ class YardView {
       Math.min(width / this.bounds.width, height / this.bounds.height);
     const { long, short, heading, upright } = PAPER;
     const isWide = within(long, short - heading) > within(short, long - heading);
-    const shares = within(short, upright) >= READABLE_ON_PAPER;
+    const shares = within(short, upright) >= LARGE_ON_PAPER;
     document.body.dataset.paper = shares ? "shared" : isWide ? "landscape" : "portrait";
     if (
       within(long, short - heading) < READABLE_ON_PAPER &&
