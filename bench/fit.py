@@ -22,7 +22,7 @@ from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.state import LONGEST_CONVOY
 from tusp.beam.matching import first_matching
 from tusp.beam.params import BeamParams
-from tusp.beam.trial import Path, Trial, run_trial
+from tusp.beam.trial import SLICE_STATES, Path, Trial, equal_priorities, run_trial
 from tusp.beam.weights import Breadth, Weights
 from tusp.formats import read_yard
 from tusp.proofs.lower_bound import lower_bound
@@ -71,8 +71,8 @@ def charge(problem, bound, weights, name, seed):
     breadth = Breadth(width=3, patience=1, misses=MOST_MISSES, seed=seed)
     if name != "thrifty" and seed % 2:
         breadth = breadth._replace(convoy=LONGEST_CONVOY)
-    slot_weights, slices = np.ones(len(problem.slots), np.float32), iter(range(MOST_STATES // 4000))
-    trial = Trial(Path(first_matching(problem)), 0, breadth, weights, slot_weights)
+    slices = iter(range(MOST_STATES // SLICE_STATES))
+    trial = Trial(Path(first_matching(problem)), 0, breadth, weights, equal_priorities(problem))
     outcome = run_trial(problem, trial, lambda: next(slices, None) is None)
     path, (per_flaw, per_state, per_move) = outcome.path, CHARGES[name]
     flaws = 0.0

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from bench.large import day_traffic, fan_yard
@@ -12,7 +11,7 @@ from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.replay import new_replayer, replay
 from tusp.beam.matching import first_matching
 from tusp.beam.search import search, warm_up
-from tusp.beam.trial import Path, Trial, run_trial
+from tusp.beam.trial import Path, Trial, equal_priorities, run_trial
 from tusp.beam.weights import Breadth, Weights
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
@@ -34,8 +33,8 @@ def largest():
 
 def one_trial(width):
     problem = compile_problem(*example("service.scn")).problem
-    slot_weights = np.ones(len(problem.slots), np.float32)
-    return problem, Trial(Path(first_matching(problem)), 0, Breadth(width), Weights(), slot_weights)
+    start = Path(first_matching(problem))
+    return problem, Trial(start, 0, Breadth(width), Weights(), equal_priorities(problem))
 
 
 @pytest.mark.usefixtures("_compiled")

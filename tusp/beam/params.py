@@ -92,8 +92,9 @@ class BeamParams:
 
     # What is learnt from failures.
     most_misses: int = _at_least(1, 6)  # departures that a trial may give up on and go on
-    missed_slot_weight: float = 0.3  # added to the slots of a departure that fails
-    slot_weight_decay: float = _share(0.95)  # what is left of those additions after each trial
+    missed_slot_priority: float = 0.3  # added to the slots of a departure that fails
+    neglected_unit_priority: float = 0.3  # and to its units that have a task left
+    priority_decay: float = _share(0.95)  # what is left of those additions after each trial
     leads: int = _at_least(1, 4)
     open_task_flaw: float = 0.7  # how a lead is ranked, in missed departures
     reach_merit: float = 0.3  # for each event passed, with misses

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tusp.beam.kernels.outlook import Priorities
 from tusp.beam.kernels.problem import DEPARTURE, NEVER, BeamProblem
 from tusp.beam.kernels.state import (
     IGNORES_DELAY,
@@ -17,7 +18,7 @@ from tusp.beam.kernels.state import (
 )
 from tusp.beam.matching import stirred
 from tusp.beam.params import BeamParams
-from tusp.beam.trial import Outcome, Path, Trial
+from tusp.beam.trial import Outcome, Path, Trial, equal_priorities
 from tusp.beam.weights import SEED_BITS, Breadth, Weights
 
 ALWAYS_MOVE = -1.0  # a tolerance below any trouble
@@ -41,7 +42,7 @@ class Strategy:
         self.leads: list[Lead] = []
         self.trials_without_gain = 0
         self.restarts = 0
-        self.slot_weights = np.ones(len(problem.slots), np.float32)
+        self.priorities = equal_priorities(problem)
         crowd = int(problem.events["crowd"].max())
         self.memory = max(params.least_memory_events, params.memory_events_per_unit * crowd)
         only_parks = not problem.units["todo"].any() and not problem.slots["position"].any()
@@ -62,14 +63,14 @@ class Strategy:
         if self.retries < self.params.quick_retries:
             return self._quick_retry()
         self.failures += 1
-        params, rng, slot_weights = self.params, self.random, self.slot_weights.copy()
+        params, rng, priorities = self.params, self.random, self.priorities
         leads = self.leads or [Lead(self.furthest, None)]
         path, parent = leads[int(len(leads) * rng.random() ** 2)]
         keep = self._steps_to_keep(path)
         if keep == 0 and self.restarts and rng.random() < params.new_matching_chance:
             # What the leads have taught, their matching above all, may be what is wrong with them.
             path, parent = Path(stirred(self.problem, self.start.slot_of, rng)), None
-            slot_weights[:] = 1
+            priorities = equal_priorities(self.problem)
         inherits = parent is not None and rng.random() < params.inherited_hurry_chance
         hurry = parent.hurry if parent and inherits else self._new_hurry()
         growth = min(self.failures * math.log(params.width_growth), math.log(params.widest))
@@ -89,7 +90,7 @@ class Strategy:
             keep,
             breadth,
             weights,
-            slot_weights,
+            priorities,
             hurry,
             until,
             self.restarts,
@@ -124,7 +125,7 @@ class Strategy:
         weights = params.thrifty_weights if is_first else self._shaken(hurry, None)
         breadth = self._breadth(params.first_width + self.retries + math.sqrt(self.failures))
         self.retries += 1
-        return Trial(furthest, keep, breadth, weights, self.slot_weights.copy(), hurry)
+        return Trial(furthest, keep, breadth, weights, self.priorities, hurry)
 
     def _breadth(self, width: float) -> Breadth:
         params, rng = self.params, self.random
@@ -181,7 +182,7 @@ class Strategy:
         )
 
     def learn(self, trial: Trial, outcome: Outcome) -> None:
-        params, path = self.params, outcome.path
+        path = outcome.path
         self.states_since_progress += outcome.states
         self.is_stuck |= not outcome.cut_short
         if path.layer > self.furthest.layer:
@@ -192,14 +193,24 @@ class Strategy:
         if trial.keep == 0:
             self.has_run_dry = outcome.exhaustive or (self.has_run_dry and trial.tries_everything)
             self.exhausted = (self.exhausted + trial.tries_everything) * outcome.exhaustive
-        self.slot_weights = 1 + (self.slot_weights - 1) * np.float32(params.slot_weight_decay)
+        self.priorities = self._raised_priorities(outcome)
+        if trial.breadth.misses and trial.restarts == self.restarts:
+            self._rank(path, trial)
+
+    def _raised_priorities(self, outcome: Outcome) -> Priorities:
+        """Return new arrays, as trials in flight are reading the old ones."""
+        params, path = self.params, outcome.path
+        slots, units = (
+            1 + (each - 1) * np.float32(params.priority_decay) for each in self.priorities
+        )
         for layer in path.missed if outcome.cut_short else (*path.missed, path.reach):
             event = self.problem.events[layer]
             if event["kind"] == DEPARTURE:
-                slots = slice(event["first"], event["first"] + event["size"])
-                self.slot_weights[slots] += params.missed_slot_weight
-        if trial.breadth.misses and trial.restarts == self.restarts:
-            self._rank(path, trial)
+                slots[event["first"] : event["first"] + event["size"]] += (
+                    params.missed_slot_priority
+                )
+        units[list(path.neglected)] += params.neglected_unit_priority
+        return Priorities(slots, units)
 
     def _rank(self, path: Path, trial: Trial) -> None:
         """Let a path take the place of the one it grew from, so that the leads stay unalike."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tusp.beam.kernels.outlook import Priorities
 from tusp.beam.kernels.problem import FINISH, NEVER, BeamProblem
 from tusp.beam.kernels.replay import CURRENT, new_replayer, replay
 from tusp.beam.kernels.state import MOVE, NEXT_EVENT, STEP, Store
@@ -43,6 +44,7 @@ class Path:
     missed: tuple[int, ...] = ()  # the events it failed at, from `layer` on, when pushed past them
     reach: int = 0  # the layer at which that ended
     undone: int = 0  # tasks of the units that were missed or left at that point
+    neglected: tuple[int, ...] = ()  # the units that were missed with a task left
 
     def steps_before(self, layer: int) -> int:
         """Return how many steps lead up to a layer."""
@@ -56,7 +58,7 @@ class Trial:
     keep: int  # how many of the origin's steps
     breadth: Breadth
     weights: Weights
-    slot_weights: NDArray[np.float32]
+    priorities: Priorities
     hurry: float = 0.0  # the blend that the weights came from
     until: int = NEVER  # a layer after which it may as well stop
     restarts: int = 0  # of the strategy that proposed it
@@ -72,13 +74,17 @@ class Outcome:
     draft: Path | None = None  # the whole night, if it got to the end by giving up on some units
 
 
+def equal_priorities(problem: BeamProblem) -> Priorities:
+    return Priorities(*(np.ones(len(each), np.float32) for each in (problem.slots, problem.units)))
+
+
 def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool]) -> Outcome:
     kept = trial.origin.steps[: trial.keep].copy()
     replayer = new_replayer(problem, trial.origin.slot_of)
     if not replay(problem, replayer, kept, False):
         return Outcome(Path(trial.origin.slot_of), len(kept), False, False)
     breadth, weights = np.array([trial.breadth], BREADTH)[0], np.array([trial.weights], WEIGHTS)[0]
-    work = new_workspace(problem, breadth, weights, trial.slot_weights, replayer.matching)
+    work = new_workspace(problem, breadth, weights, trial.priorities, replayer.matching)
     store, cursor = work.frontier.store, work.cursor
     copy_row(replayer.store, CURRENT, store, ROOT)
     cursor["layer"] = replayer.store.totals[CURRENT]["layer"]
@@ -108,6 +114,7 @@ def run_trial(problem: BeamProblem, trial: Trial, must_stop: Callable[[], bool])
         missed=tuple(work.missed[: cursor["misses"]].tolist()),
         reach=int(cursor["layer"]),
         undone=int(cursor["undone"]) + _open_tasks(problem, store),
+        neglected=tuple(np.flatnonzero(work.neglected).tolist()),
     )
     exhaustive, is_alive = not work.frontier.pools["overflowed"].any(), cursor["status"] == RUNNING
     draft = None

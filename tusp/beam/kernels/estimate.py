@@ -46,7 +46,7 @@ def _under_pressure(view: Outlook, slot: int, trouble: float, need: float, slack
     )
     if slack < 0:
         cost += weights.likely_late * (1.0 + min(-slack / typical, MOST_LATE_MOVES))
-    return float(cost * view.slot_weights[slot])
+    return float(cost * view.slot_priorities[slot])
 
 
 @inline
@@ -92,6 +92,15 @@ def _latest_start(view: Outlook, placed: Record, way: Record, turn: int) -> int:
         if view.task_sets[placed.todo] >> task & 1:
             latest = min(latest, view.last_chance[placed.slot, task] - journey // 2)
     return latest
+
+
+@inline
+def _rate_tasks(view: Outlook, placed: Record, way: Record) -> float:
+    weights, length = view.weights, view.fleet[placed.unit].length / view.rules.mean_length
+    each = weights.open_task + weights.open_task_length * length
+    trouble = each * way.tasks + weights.unserviced * (placed.work > 0)
+    trouble += weights.open_work * placed.work / view.rules.move_seconds
+    return float(trouble * view.unit_priorities[placed.unit])
 
 
 @inline
@@ -198,7 +207,7 @@ def _tally_end(view: Outlook, units: Records, track: int, end: int, opens: int) 
         turn, head_side = _turn_seconds(view, placed), end ^ way.flipped
         at_rest = settled and not placed.todo
         tally.latest = NEVER if at_rest else _latest_start(view, placed, way, turn)
-        tally.trouble = weights.open_task * way.tasks + weights.unserviced * (placed.work > 0)
+        tally.trouble = _rate_tasks(view, placed, way) if placed.todo else 0.0
         tally.need, tally.has_task_elsewhere = 0.0, way.tasks > 0
         tally.follows = _follows(view, units, at, head_side)
         towed = tally.follows and not tally.has_task_elsewhere

@@ -41,6 +41,13 @@ RATING = record_type(
 )
 
 
+class Priorities(NamedTuple):
+    """What earlier failures have taught. Each is a factor, at first 1."""
+
+    slots: NDArray[np.float32]  # for all the trouble of the unit that has a slot
+    units: NDArray[np.float32]  # for a unit's open tasks
+
+
 class Outlook(NamedTuple):
     """All that the estimate of one track reads."""
 
@@ -58,7 +65,8 @@ class Outlook(NamedTuple):
     ways: Records
     task_sets: NDArray[np.int64]
     last_chance: NDArray[np.int32]
-    slot_weights: NDArray[np.float32]  # [slots] how much each counts
+    slot_priorities: NDArray[np.float32]
+    unit_priorities: NDArray[np.float32]
     prospects: Records  # [tracks] PROSPECT
     ratings: Records  # [a power of two] RATING
     tallies: Records  # [2, units + 1] TALLY

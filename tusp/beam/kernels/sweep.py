@@ -181,6 +181,7 @@ def _miss(problem: BeamProblem, work: Workspace) -> None:
     for at in range(state.queues[-2].first - 1, -1, -1):
         step.unit, step.node = state.units[at].unit, state.units[at].slot
         if problem.slots[step.node].event == cursor.layer:
+            work.neglected[step.unit] = state.units[at].todo != 0
             cursor.undone += give_up(problem, state, at, step.node)
             work.trail[cursor.trail_size] = step
             step.parent = cursor.trail_size

@@ -9,7 +9,7 @@ from tusp.beam.kernels.bottlenecks import Bottlenecks, new_bottlenecks
 from tusp.beam.kernels.crowding import Survey, new_survey
 from tusp.beam.kernels.frontier import Frontier, new_frontier
 from tusp.beam.kernels.journal import Journal, new_journal
-from tusp.beam.kernels.outlook import PROSPECT, RATING, TALLY, Outlook
+from tusp.beam.kernels.outlook import PROSPECT, RATING, TALLY, Outlook, Priorities
 from tusp.beam.kernels.problem import BeamProblem, Matching
 from tusp.beam.kernels.routes import DEADLINE, Router, new_router
 from tusp.beam.kernels.schedule import Schedule, new_schedule
@@ -58,11 +58,12 @@ class Workspace(NamedTuple):
     cursor: Record  # CURSOR
     breadth: Record  # BREADTH
     weights: Record  # WEIGHTS
-    slot_weights: NDArray[np.float32]  # [slots] how much each counts
+    priorities: Priorities
     matching: Matching  # the slot that each unit enters the state with
     frontier: Frontier
     trail: Records  # [any number] STEP, each pointing to the one before
     missed: NDArray[np.int32]  # [misses allowed] the layers given up on
+    neglected: NDArray[np.bool_]  # [units] it was given up on with a task left
     router: Router
     schedule: Schedule
     survey: Survey
@@ -81,7 +82,7 @@ def new_workspace(
     problem: BeamProblem,
     breadth: Record,
     weights: Record,
-    slot_weights: NDArray[np.float32],
+    priorities: Priorities,
     matching: Matching,
 ) -> Workspace:
     tracks, units, width = len(problem.network.tracks), most_units(problem), int(breadth["width"])
@@ -90,11 +91,12 @@ def new_workspace(
         cursor=record_of(CURSOR),
         breadth=breadth,
         weights=weights,
-        slot_weights=slot_weights,
+        priorities=priorities,
         matching=matching,
         frontier=new_frontier(problem, width),
         trail=np.zeros(FIRST_TRAIL_STEPS + TRAIL_STEPS_PER_STATE * width, STEP),
         missed=np.zeros(breadth["misses"], np.int32),
+        neglected=np.zeros(len(problem.units), np.bool_),
         router=router,
         schedule=new_schedule(problem, router),
         survey=new_survey(tracks),
@@ -128,7 +130,8 @@ def outlook(problem: BeamProblem, work: Workspace, ahead: int) -> Outlook:
         problem.ways,
         problem.services.task_sets,
         problem.last_chance,
-        work.slot_weights,
+        work.priorities.slots,
+        work.priorities.units,
         work.prospects[ahead],
         work.ratings,
         work.tallies,
