@@ -9,10 +9,11 @@ import pytest
 from bench.large import day_traffic, fan_yard
 from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.replay import new_replayer, replay
+from tusp.beam.local_search import LocalSearch
 from tusp.beam.matching import first_matching
 from tusp.beam.search import search, warm_up
 from tusp.beam.trial import Path, Trial, equal_priorities, run_trial
-from tusp.beam.weights import Breadth, Weights
+from tusp.beam.weights import IMPROVING, Breadth, Weights
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
 
@@ -58,6 +59,17 @@ class TestCompiled:
         assert benchmark(
             lambda: replay(problem, new_replayer(problem, path.slot_of), path.steps, True)
         )
+
+    def test_the_repair_kernel(self, benchmark):
+        problem, trial = one_trial(width=16)
+        path = run_trial(problem, trial, lambda: False).path
+
+        def improve():
+            local_search = LocalSearch(problem, path, IMPROVING)
+            assert local_search.run(10_000, lambda: False)
+            return local_search.best()
+
+        assert benchmark(improve).price <= path.price
 
     @pytest.mark.parametrize("name", ["night36.scn", "service.scn"])
     def test_a_whole_solve(self, benchmark, name):

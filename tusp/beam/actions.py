@@ -4,16 +4,12 @@ from dataclasses import replace
 
 from tusp.beam.compile_problem import Compiled
 from tusp.beam.kernels import journal as kinds
-from tusp.beam.kernels.journal import HEADING_NUMBERS, Journal, new_journal
+from tusp.beam.kernels.journal import HEADING_NUMBERS, Journal, journal_sizes, new_journal
 from tusp.beam.kernels.replay import new_replayer, replay
 from tusp.model.plan import Action, Plan
 from tusp.model.scenario import Arrival, Departure
 from tusp.model.yard import ENDS
 from tusp.network.records import NONE, Records
-
-# First guesses at the journal's size.
-ENTRIES_PER_STEP = 8
-NUMBERS_PER_STEP = 128
 
 
 def plan_of(compiled: Compiled, steps: Records, slot_of: Records, is_whole: bool = True) -> Plan:
@@ -25,7 +21,7 @@ def plan_of(compiled: Compiled, steps: Records, slot_of: Records, is_whole: bool
 def journal_of(
     compiled: Compiled, steps: Records, slot_of: Records, is_whole: bool = True
 ) -> Journal:
-    sizes = ENTRIES_PER_STEP * (len(steps) + 1), NUMBERS_PER_STEP * (len(steps) + 1)
+    sizes = journal_sizes(len(steps))
     while True:
         journal = new_journal(*sizes)
         replayer = new_replayer(compiled.problem, slot_of, journal)

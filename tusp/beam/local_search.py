@@ -7,7 +7,7 @@ import numpy as np
 
 from tusp.beam.kernels.changes import Familiar, action_key
 from tusp.beam.kernels.draft import ACCEPTED, BEST, DRAFTS, EFFECT, SUMMARY, TRIED, Drafts, Room
-from tusp.beam.kernels.journal import new_journal
+from tusp.beam.kernels.journal import journal_sizes, new_journal
 from tusp.beam.kernels.problem import ARRIVAL, NEVER, BeamProblem
 from tusp.beam.kernels.repair import repair
 from tusp.beam.kernels.replay import new_replayer
@@ -19,8 +19,6 @@ from tusp.beam.weights import REPAIR, Repair
 from tusp.network.records import NONE, Records, record_of
 
 STEPS_PER_UNIT = 8  # that a draft has room for, beyond its events
-ENTRIES_PER_STEP = 8  # in the journal
-NUMBERS_PER_STEP = 160
 MOST_STAYS = 1 << 14
 SEEN_STAYS = 1 << 15
 SLICE_ROUTINGS = 10_000
@@ -60,7 +58,7 @@ class LocalSearch:
         )
         drafts.steps[ACCEPTED, : len(steps)], drafts.slot_of[ACCEPTED] = steps, slot_of
         drafts.summaries["steps"], drafts.summaries["objective"] = len(steps), NONE
-        journal = new_journal(ENTRIES_PER_STEP * (most + 1), NUMBERS_PER_STEP * (most + 1))
+        journal = new_journal(*journal_sizes(most))
         replayer = new_replayer(problem, slot_of, journal, more_rows=most + 2)
         matching = replayer.matching._replace(slot_of=drafts.slot_of[TRIED])
         tracks, resources = len(problem.network.tracks), len(problem.outset.calendars.free)

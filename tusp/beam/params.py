@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tusp.beam.weights import COMPLETING, CONGESTED, HURRIED, TIDYING, Repair, Weights
+from tusp.beam.weights import COMPLETING, CONGESTED, HURRIED, IMPROVING, TIDYING, Repair, Weights
 from tusp.model.errors import TuspError
 
 # A change outweighs several moves. Holds, lateness and absences keep their rank above it.
@@ -131,7 +131,7 @@ class BeamParams:
     last_resort_factor: int = 4  # a plan that holds an arrival or is late gets that many times it
 
     # Improving.
-    repair: Repair = field(default_factory=Repair)
+    repair: Repair = IMPROVING
     last_temperature: float = 0.1  # it falls to this with the time
     most_behind: float = 2.0  # moves, before a thread takes over the best plan of another
     improving_slice: int = _at_least(1, 30_000)  # between two looks at a thread's best plan

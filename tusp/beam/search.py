@@ -30,6 +30,8 @@ from tusp.proofs.lower_bound import lower_bound
 KERNELS = 4
 DEFAULT_PARAMS = BeamParams()
 
+Resume = Callable[[Compiled], None]
+
 
 def is_compiled() -> bool:
     return is_cached(FilePath(kernels.__file__).parent, KERNELS)
@@ -58,12 +60,11 @@ def search(
     limits: Limits,
     progress: Progress | None = None,
     params: BeamParams = DEFAULT_PARAMS,
-    resume: Callable[[Compiled], None] | None = None,
+    resume: Resume | None = None,
 ) -> Result:
     """`resume` books in the arrays what is under way as the scenario starts."""
     require_honoured(yard, scenario, HONOURS, "beam")
-    run = _Run(yard, scenario, params, Effort(limits, progress, time.perf_counter()))
-    run.resume = resume
+    run = _Run(yard, scenario, params, Effort(limits, progress, time.perf_counter()), resume)
     interrupted = False
     try:
         with suppress(OutOfTimeError):
@@ -80,10 +81,18 @@ def search(
 
 
 class _Run:
-    def __init__(self, yard: Yard, scenario: Scenario, params: BeamParams, effort: Effort) -> None:
+    def __init__(
+        self,
+        yard: Yard,
+        scenario: Scenario,
+        params: BeamParams,
+        effort: Effort,
+        resume: Resume | None,
+    ) -> None:
         self.yard, self.scenario, self.params, self.effort = yard, scenario, params, effort
         self.compiled: Compiled | None = None
-        self.resume: Callable[[Compiled], None] | None = None
+        self.resume = resume
+        self._shortage_at = 0  # the event for which no unit is left, when there is no finder
         self.finder: Finder | None = None
         self.improver: Improver | None = None
         self.reason = "The search got nowhere before it was stopped."

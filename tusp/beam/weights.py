@@ -216,6 +216,8 @@ class Repair(NamedTuple):
 
 # While units are left out, time on the ladder is worth more than a move is.
 COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
+# A whole plan gains more from many quick, varied journeys than from the very cheapest.
+IMPROVING = Repair(routings_per_journey=150, greed=1.4, gap_noise=4.0)
 TIDYING = Repair(moving_time=0.15, temperature=0.15, most_taken_out=3)
 
 REPAIR = record_type(**Repair.__annotations__)

@@ -78,7 +78,7 @@ class _Run:
         if self._proof is not None:
             return
         self._load(progress)
-        from tusp.beam.replanning import Replanning
+        from tusp.beam.replan.replanning import Replanning
 
         left = replace(limits, seconds=max(limits.seconds - self._elapsed(), 0))
         search = Replanning(candidates, left, progress)

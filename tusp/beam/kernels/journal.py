@@ -21,6 +21,8 @@ COMBINED = 7  # the number of front units
 
 # An entry's numbers are its units, head first, and then these for each heading of a route.
 HEADING_NUMBERS = 3  # the heading, and from when until when its part is held
+ENTRIES_PER_STEP = 8
+NUMBERS_PER_STEP = 160
 
 ENTRY = record_type(
     kind=np.int32,
@@ -55,6 +57,11 @@ class Deed(NamedTuple):
     track: int
     detail: int
     person: int
+
+
+def journal_sizes(steps: int) -> tuple[int, int]:
+    """Return a generous guess at the entries and the numbers that so many steps write."""
+    return ENTRIES_PER_STEP * (steps + 1), NUMBERS_PER_STEP * (steps + 1)
 
 
 def new_journal(entries: int, numbers: int) -> Journal:

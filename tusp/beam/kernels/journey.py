@@ -7,6 +7,8 @@ along in a train that it arrived or will depart with. The times are estimates: o
 that a journey fits.
 """
 
+import numpy as np
+
 from tusp.beam.kernels.draft import TRIED, state_in_gap
 from tusp.beam.kernels.endings import has_open_slot, stay_to_the_end
 from tusp.beam.kernels.heap import pop
@@ -32,10 +34,12 @@ from tusp.beam.kernels.stays import (
     SERVED,
     Search,
     is_beaten,
+    keep_stay,
     next_stay,
     queue_stay,
+    still_to_pay,
 )
-from tusp.network.graph import END_A
+from tusp.network.graph import END_A, END_B
 from tusp.network.jit import helper, inline
 from tusp.network.records import NONE, Record, Records
 
@@ -156,6 +160,8 @@ def _stand(problem: BeamProblem, search: Search, index: int) -> None:
     if not fits(here, used, block.length, block.size + there):
         return
     has_tasks_here = problem.services.task_sets[stay.todo] & here.offers != 0
+    by_a = _estimate_trip(problem, search, stay, END_A, MAY_DRIVE)
+    by_b = _estimate_trip(problem, search, stay, END_B, MAY_DRIVE)
     for gap in range(stay.gap, count + 1):
         if is_beaten(search, stay, gap, depth, True):
             return
@@ -164,7 +170,10 @@ def _stand(problem: BeamProblem, search: Search, index: int) -> None:
         effect = room.effects[gap]
         is_new = gap == stay.gap or room.effects[gap - 1].origin != NONE
         if is_new or room.effects[gap - 1].event != NONE:
-            _queue_trips(problem, search, index, gap, (depth, there - depth), MAY_DRIVE)
+            if depth == 0 and by_a < np.inf:
+                _queue_trip(problem, search, index, gap, END_A, by_a)
+            if depth == there and by_b < np.inf:
+                _queue_trip(problem, search, index, gap, END_B, by_b)
         if gap == count:
             stay_to_the_end(problem, search, index)
             return
@@ -172,7 +181,7 @@ def _stand(problem: BeamProblem, search: Search, index: int) -> None:
         if effect.event != NONE:
             event = problem.events[effect.event]
             if event.kind == DEPARTURE and step.unit == NONE and stay.todo == 0:
-                _queue_trips(problem, search, index, gap, (depth, there - depth), MAY_DEPART)
+                _queue_departures(problem, search, index, gap, (depth, there - depth))
             if effect.event > problem.slots[block.last_slot].event:
                 return
             if event.kind == PIN and 0 <= event.first - block.first < block.size:  # noqa: SIM102
@@ -195,26 +204,36 @@ def _stand(problem: BeamProblem, search: Search, index: int) -> None:
 
 
 @inline
-def _queue_trips(
-    problem: BeamProblem, search: Search, index: int, gap: int, depths: tuple[int, int], how: int
+def _estimate_trip(problem: BeamProblem, search: Search, stay: Record, end: int, how: int) -> float:
+    """Return what a journey has still to pay after a trip, or infinity if that is out of reach."""
+    here = problem.network.tracks[stay.track]
+    estimate = still_to_pay(problem, search, stay, end, how)
+    can_leave = (here.reverse or stay.facing == end) and (here.regroup or not stay.attached)
+    return estimate if can_leave and stay.cost + estimate < search.journeys.block.limit else np.inf
+
+
+@inline
+def _queue_trip(
+    problem: BeamProblem, search: Search, index: int, gap: int, end: int, estimate: float
 ) -> None:
     stay, network = search.journeys.stays[index], problem.network
-    here = network.tracks[stay.track]
-    if stay.attached and not here.regroup:
-        return
-    if how == MAY_DRIVE and stay.ready > search.room.deadlines[gap, here.part].set_off:
-        return
-    if how == MAY_DEPART and not has_open_slot(problem, search, search.room.effects[gap].event):
-        return
-    for end in range(2):
-        if depths[end] or not (here.reverse or stay.facing == end):
-            continue
-        heading = network.headings[2 * here.part + end]
-        if how == MAY_DEPART or _may_get_out(
-            network.headings, network.edges, search, stay, gap, heading
-        ):
-            next_stay(search, index, how, gap, gap).end = end
-            queue_stay(problem, search)
+    part = network.tracks[stay.track].part
+    if stay.ready <= search.room.deadlines[gap, part].set_off and _may_get_out(
+        network.headings, network.edges, search, stay, gap, network.headings[2 * part + end]
+    ):
+        next_stay(search, index, MAY_DRIVE, gap, gap).end = end
+        keep_stay(search, estimate)
+
+
+@inline
+def _queue_departures(
+    problem: BeamProblem, search: Search, index: int, gap: int, depths: tuple[int, int]
+) -> None:
+    for end in range(2 * has_open_slot(problem, search, search.room.effects[gap].event)):
+        estimate = _estimate_trip(problem, search, search.journeys.stays[index], end, MAY_DEPART)
+        if depths[end] == 0 and estimate < np.inf:
+            next_stay(search, index, MAY_DEPART, gap, gap).end = end
+            keep_stay(search, estimate)
 
 
 @inline

@@ -64,6 +64,13 @@ def _describe_trip(problem: BeamProblem, search: Search, stay: Record) -> None:
     has_arrived = not stay.has_moved and first.event != NONE
     trip.may_be_held = has_arrived and trip.options & MAY_HOLD != 0
     trip.start_by, trip.finish_by, trip.corridor = NEVER, rules.end, ANYWHERE
+    prices = search.journeys.prices
+    # To turn on a parking track is to make two trips, and the second may never be needed.
+    trip.turns_on_parking = stay.how == MAY_DEPART
+    affordable = (block.limit - stay.cost) / trip_cost(problem, prices, 1, rules.tick)
+    trip.most_moves = int(min(affordable, NEVER))
+    if stay.how == MAY_DRIVE and not (block.may_ride_out or problem.slots[-1].stays):
+        trip.most_moves -= 1  # it has yet to leave the yard
     if stay.how == MAY_DEPART:
         event = problem.events[search.room.effects[stay.gap].event]
         trip.finish_by = event.time - event.ready

@@ -69,9 +69,8 @@ from tusp.network.reference import by_reference
 
 # Rows of the replayer's store.
 CURRENT = 0
-SAVED = 1  # for the caller, to come back to
-UNDO = 2
-REPLAYER_ROWS = 3
+UNDO = 1
+REPLAYER_ROWS = 2
 
 
 class Replayer(NamedTuple):

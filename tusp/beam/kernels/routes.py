@@ -79,6 +79,8 @@ TRIP = record_type(
     may_be_held=np.bool_,
     has_driver=np.bool_,
     turns_first=np.bool_,  # it has yet to reverse on its track
+    turns_on_parking=np.bool_,  # it may do so once on its way
+    most_moves=np.int64,
     reversal=np.int64,  # seconds, with the units in the order in which they set off
     reversal_flipped=np.int64,
     options=np.int64,  # as `STEP.options`
@@ -132,6 +134,7 @@ def describe_train(
     trip.ready, trip.wait = first.ready, longest_stand(problem.network.tracks[track], first)
     trip.may_be_held = first.stay == JUST_ARRIVED and trip.options & MAY_HOLD != 0
     trip.has_driver, trip.turns_first = first.has_driver, first.facing != end
+    trip.turns_on_parking, trip.most_moves = True, NEVER
     trip.reversal = reversal_seconds(problem, train, end)
     trip.reversal_flipped = reversal_seconds(problem, train, end ^ 1)
 
@@ -215,6 +218,8 @@ def find_routes(problem: BeamProblem, state: State, router: Router, deadlines: R
                 continue
             if not node & STANDING and (others_on(state, trip, track) or track == label.leg_track):
                 continue
+            if node & STANDING and label.moves >= trip.most_moves:
+                continue
         _roll_on(network, state, router, deadlines, node)
 
 
@@ -232,7 +237,8 @@ def _begin(network: Network, state: State, router: Router) -> None:
     label.start = max(trip.ready, state.queues[trip.track].changed - label.elapsed)
     label.latest = min(trip.start_by, NEVER if trip.may_be_held else trip.ready + trip.wait)
     label.moves = label.halts = 0
-    label.has_halted = label.has_parked = label.settled = False
+    label.has_halted = label.settled = False
+    label.has_parked = not trip.turns_on_parking
     if label.start <= label.latest:
         push(router.heap, 0, node)
 

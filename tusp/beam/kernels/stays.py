@@ -125,7 +125,8 @@ def turn_seconds(problem: BeamProblem, block: Record) -> int:
 
 
 @inline
-def _still_to_pay(problem: BeamProblem, search: Search, stay: Record, end: int) -> float:
+def still_to_pay(problem: BeamProblem, search: Search, stay: Record, end: int, how: int) -> float:
+    """Estimate the rest of a journey that leaves a stay by an end, now (`how`) or some time."""
     block, prices = search.journeys.block, search.journeys.prices
     profile = problem.units[block.first].profile
     way = problem.ways[profile, block.target, stay.todo, 2 * stay.track + end]
@@ -135,13 +136,13 @@ def _still_to_pay(problem: BeamProblem, search: Search, stay: Record, end: int) 
     if moves >= NO_WAY:
         # The block may still end in a slot with another target.
         return trip_cost(problem, prices, OFF_TARGET_MOVES, 0)
-    if stay.how == MAY_DRIVE and stay.todo == 0:
+    if how == MAY_DRIVE and stay.todo == 0:
         moves = max(moves, 1 + (not problem.slots[-1].stays))
-    if stay.attached and stay.how < MAY_DRIVE:
+    if stay.attached and how < MAY_DRIVE:
         return 0.0
-    if block.may_ride_out and stay.how != MAY_DEPART:
+    if block.may_ride_out and how != MAY_DEPART:
         out = problem.ways[profile, block.target, 0, 2 * stay.track + end]
-        moves, seconds = max(moves - out.moves, wide(stay.how == MAY_DRIVE)), 0
+        moves, seconds = max(moves - out.moves, wide(how == MAY_DRIVE)), 0
     return trip_cost(problem, prices, moves, seconds)
 
 
@@ -150,20 +151,27 @@ def queue_stay(problem: BeamProblem, search: Search) -> None:
     """Keep the stay that was last made, if it could lead to a cheap enough journey."""
     journeys, block = search.journeys, search.journeys.block
     stay, estimate = journeys.stays[block.stays], 0.0
-    if stay.slot == NONE and stay.how >= MAY_DRIVE:
-        estimate = _still_to_pay(problem, search, stay, stay.end)
-    elif stay.slot == NONE:
+    if stay.slot == NONE:
         if is_beaten(search, stay, stay.gap, stay.depth, False):
             return
-        estimate = _still_to_pay(problem, search, stay, stay.facing)
+        estimate = still_to_pay(problem, search, stay, stay.facing, stay.how)
         if problem.network.tracks[stay.track].reverse:
-            estimate = min(estimate, _still_to_pay(problem, search, stay, stay.facing ^ 1))
-    if stay.cost + estimate < block.limit and block.stays + 1 < len(journeys.stays):
+            estimate = min(estimate, still_to_pay(problem, search, stay, stay.facing ^ 1, stay.how))
+    if stay.cost + estimate < block.limit:
         if stay.how == DROVE:
             stay.corridor = corridor_of(problem.network, search.replayer.router, stay.node)
+        keep_stay(search, estimate)
+
+
+@inline
+def keep_stay(search: Search, estimate: float) -> None:
+    journeys, block = search.journeys, search.journeys.block
+    if block.stays + 1 < len(journeys.stays):
+        stay = journeys.stays[block.stays]
         # Of equally good stays, those that are nearer their goal come first.
         key = stay.cost + journeys.prices.greed * estimate
-        key += journeys.prices.gap_noise * draw_share(block) * (stay.how == MAY_DRIVE)
+        if stay.how == MAY_DRIVE:
+            key += journeys.prices.gap_noise * draw_share(block)
         push(journeys.heap, int(key * KEY_SCALE), block.stays)
         block.stays += 1
 

@@ -7,7 +7,7 @@ from tusp.beam.compile_problem import Compiled
 from tusp.beam.kernels.problem import SETTLED, UNSETTLED
 from tusp.delays.replan.remainder import Remainder
 from tusp.delays.replan.staffing import has_rested
-from tusp.model.plan import Action
+from tusp.model.plan import Action, destination
 from tusp.network.records import NONE
 from tusp.network.table import FOREVER
 
@@ -79,7 +79,7 @@ def _book_people(rest: Remainder, compiled: Compiled) -> None:
         if jobs := [action for action in rest.committed if action.by == name]:
             last = jobs[-1]
             window["start"] = last.end
-            window["after_track"] = tracks[last.route[-1] if last.route else last.track]
+            window["after_track"] = tracks[destination(last)]
             if has_rested(yard, crew, pairwise([None, *jobs])):
                 problem.staff.people[number]["break_seconds"] = 0
         if name in rest.absent:

@@ -9,8 +9,8 @@ from tusp.beam.actions import plan_of
 from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.state import MAY_HOLD, SERVES_ON_THE_WAY
 from tusp.beam.local_search import LocalSearch
-from tusp.beam.resume import resume
-from tusp.beam.salvage import familiar, salvage
+from tusp.beam.replan.resume import resume
+from tusp.beam.replan.salvage import familiar, salvage
 from tusp.beam.weights import Repair
 from tusp.delays.replan.remainder import Remainder
 from tusp.model.plan import Action, Plan

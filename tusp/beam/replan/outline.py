@@ -14,8 +14,8 @@ from tusp.beam.kernels.state import (
     SERVE_APART,
     SERVES_ON_THE_WAY,
 )
-from tusp.beam.ordering import Step, in_order
-from tusp.beam.resume import track_numbers
+from tusp.beam.replan.ordering import Step, in_order
+from tusp.beam.replan.resume import track_numbers
 from tusp.model.plan import Action
 from tusp.model.scenario import Arrival, Departure
 from tusp.model.yard import ENDS

@@ -10,10 +10,10 @@ from random import Random
 from tusp.beam.compile_problem import Compiled, compile_problem
 from tusp.beam.lateness import Postponements
 from tusp.beam.matching import ShortageError, first_matching
-from tusp.beam.mending import Attempt, Mending
 from tusp.beam.obstacle import name_event
 from tusp.beam.params import BeamParams
-from tusp.beam.resume import resume
+from tusp.beam.replan.mending import Attempt, Mending
+from tusp.beam.replan.resume import resume
 from tusp.beam.search import DEFAULT_PARAMS, search
 from tusp.beam.weights import SEED_BITS
 from tusp.delays.replan.candidates import Candidates

@@ -12,9 +12,9 @@ from tusp.beam.kernels.problem import ARRIVAL, CLOSURE, DEPARTURE, PIN
 from tusp.beam.kernels.replay import CURRENT, Replayer, new_replayer, replay
 from tusp.beam.kernels.state import LONGEST_CONVOY, MAY_HOLD, STEP
 from tusp.beam.local_search import OldAction
-from tusp.beam.ordering import Step
-from tusp.beam.outline import outline
-from tusp.beam.resume import track_numbers
+from tusp.beam.replan.ordering import Step
+from tusp.beam.replan.outline import outline
+from tusp.beam.replan.resume import track_numbers
 from tusp.beam.trial import Path
 from tusp.model.plan import Action
 from tusp.model.scenario import Departure

@@ -1,0 +1,1 @@
+"""Using the beam search and its local search to repair an old plan."""
