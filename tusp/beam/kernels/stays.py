@@ -11,7 +11,6 @@ from tusp.beam.kernels.heap import push
 from tusp.beam.kernels.problem import (
     NO_WAY,
     BeamProblem,
-    wide,
 )
 from tusp.beam.kernels.randomness import draw_share, mix
 from tusp.beam.kernels.replay import Replayer
@@ -142,7 +141,7 @@ def still_to_pay(problem: BeamProblem, search: Search, stay: Record, end: int, h
         return 0.0
     if block.may_ride_out and how != MAY_DEPART:
         out = problem.ways[profile, block.target, 0, 2 * stay.track + end]
-        moves, seconds = max(moves - out.moves, wide(how == MAY_DRIVE)), 0
+        moves, seconds = max(moves - out.moves, 1 if how == MAY_DRIVE else 0), 0
     return trip_cost(problem, prices, moves, seconds)
 
 
