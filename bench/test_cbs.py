@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tracemalloc
 
-import numba
 import numpy as np
 import pytest
 
@@ -25,6 +24,7 @@ from tusp.cbs.variants import VARIANTS
 from tusp.formats import read_scenario, read_yard
 from tusp.model.result import Limits
 from tusp.network.graph import part_numbers
+from tusp.network.jit import uncached_kernel
 from tusp.network.table import Table
 
 NODES = 10_000
@@ -110,7 +110,7 @@ def test_the_vectorized_sweep_against_the_scalar_one(benchmark, trains, variant)
 def test_the_checks_of_order_and_length_are_vector_instructions():
     """Numba shows no assembly for cached code, so this compiles the sweep again."""
     tree, root = root_of("cbsq")
-    kernel = numba.njit(_nrt=False, error_model="numpy")(find_conflicts.py_func)
+    kernel = uncached_kernel(find_conflicts.py_func)
     assert kernel(tree.sweep, tree.store, root, 1) == tuple(tree.score(root))
     [assembly] = kernel.inspect_asm().values()
     for x86_or_arm in (r"pcmpeqd|cmeq\S*\s+v", r"pcmp(gt|lt|nle)d|cmgt\S*\s+v", r"paddq|uaddl"):

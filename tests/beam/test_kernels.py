@@ -3,7 +3,6 @@
 import heapq
 import random
 
-import numba
 import numpy as np
 import pytest
 
@@ -17,10 +16,11 @@ from tusp.beam.kernels.state import ANYWHERE, state_at
 from tusp.beam.matching import first_matching
 from tusp.beam.trial import Path
 from tusp.model.yard import ENDS, Port, other_end
+from tusp.network.jit import uncached_kernel
 from tusp.network.reference import by_reference
 
 
-@numba.njit(_nrt=False)
+@uncached_kernel
 def heap_sort(keys, heap, order):
     for item in range(len(keys)):
         push(heap, keys[item], item)
@@ -28,7 +28,7 @@ def heap_sort(keys, heap, order):
         order[at] = pop(heap)
 
 
-@numba.njit(_nrt=False)
+@uncached_kernel
 def label_routes(problem, replayer, track):
     arrays, work = by_reference(problem), by_reference(replayer)
     state = state_at(work.store, CURRENT)

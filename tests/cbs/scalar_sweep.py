@@ -6,7 +6,6 @@ facilities. It turns the first conflict into constraints itself.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +15,7 @@ from tusp.cbs.paths import CONSTRAINTS, COST, DEPARTURE, SERVICES, STATES, STEPS
 from tusp.cbs.state import MAX_TIME, faces_b, heading_of, position_of, time_of
 from tusp.cbs.variants import Conflicts
 from tusp.network.graph import END_B
-from tusp.network.jit import helper, inline
+from tusp.network.jit import helper, inline, uncached_kernel
 
 ABSENT = -1
 
@@ -48,7 +47,7 @@ def build_sweep(trains: int) -> Sweep:
     )
 
 
-@numba.njit(_nrt=False, nogil=True, error_model="numpy")  # a cache would miss edits in tusp/cbs
+@uncached_kernel  # a cache would miss edits in tusp/cbs
 def find_conflicts(
     instance: Instance, sweep: Sweep, store: Store, node: Node
 ) -> tuple[int, int, int, int, int]:

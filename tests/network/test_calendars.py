@@ -3,26 +3,26 @@
 import random
 from itertools import pairwise
 
-import numba
 import numpy as np
 import pytest
 
 from tests.cbs.cases import instance
 from tusp.network.calendars import book, earliest_fit, new_calendars
+from tusp.network.jit import uncached_kernel
 from tusp.network.records import NONE
 from tusp.network.rosters import Job, book_job, earliest_job
 from tusp.network.table import Table
 from tusp.network.work import DRIVING, compile_staff
 
 
-@numba.njit(_nrt=False)
+@uncached_kernel
 def fit_and_book(calendars, ready, seconds):
     start = earliest_fit(calendars, 0, ready, seconds)
     book(calendars, 0, start, start + seconds, (0, 1))
     return start
 
 
-@numba.njit(_nrt=False)
+@uncached_kernel
 def hire(staff, rosters, job, ready):
     choice = earliest_job(staff, rosters, job, ready)
     if choice[1] != NONE:

@@ -25,9 +25,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher = _compile(function, nogil=True, **_KERNEL_OPTIONS)
+    dispatcher = uncached_kernel(function)
     keep_on_disk(dispatcher, function)
     return dispatcher
+
+
+def uncached_kernel(function: Function) -> Function:
+    """Compile a kernel anew in each process. A plain `numba.njit` function cannot call helpers."""
+    return _compile(function, nogil=True, **_KERNEL_OPTIONS)
 
 
 def helper(function: Function) -> Function:

@@ -398,7 +398,8 @@ def _occupy(
         else:
             book_until(state.calendars, part, released)
             queue = state.queues[track_at(network, router, schedule.chain[at])]
-            queue.changed, queue.landed = max(taken, next_moment), start + stage.seconds
+            queue.changed = max(queue.changed, taken, next_moment)  # a pin may have set it later
+            queue.landed = start + stage.seconds
         if is_on(journal):
             _note_hold(router, schedule, at, taken, released, journal)
 
