@@ -11,7 +11,7 @@ from tusp.beam.compile_problem import compile_problem
 from tusp.beam.kernels.state import MOVE
 from tusp.beam.local_search import LocalSearch
 from tusp.beam.params import BeamParams
-from tusp.beam.weights import Repair, Weights
+from tusp.beam.weights import IMPROVING, Repair, Weights
 from tusp.check.checker import check
 from tusp.model.errors import TuspError
 from tusp.model.scenario import TIMINGS
@@ -40,6 +40,22 @@ def test_it_builds_valid_plans_from_nothing(timing, rules, floor):
         assert search.run(10_000, bool)
         built += checked_plan(compiled, search) is not None
     assert built >= floor
+
+
+@pytest.mark.parametrize(
+    ("seed", "timing", "units", "rules"),
+    [
+        (300983, "step", 10, ["overlaps"]),
+        (201022, "route", 6, ["buffer", "overlaps", "speed"]),
+        (201915, "route", 6, ["after", "open_line", "overlaps", "speed"]),
+    ],
+)
+def test_no_reversal_is_dated_before_a_service_that_it_may_overlap(seed, timing, units, rules):
+    compiled = compile_problem(*planted(seed, timing, units=units, slack=1, rules=rules)[:2])
+    for settings in (Repair(seed=seed), IMPROVING._replace(seed=seed)):
+        search = LocalSearch(compiled.problem, None, settings)
+        plans = [checked_plan(compiled, search) for _ in range(4) if search.run(2000, bool)]
+        assert plans[-1] is not None
 
 
 def test_its_result_does_not_depend_on_how_the_work_is_sliced():

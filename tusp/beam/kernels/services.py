@@ -156,7 +156,8 @@ def serve(problem: BeamProblem, state: State, at: int, journal: Journal) -> bool
             since = start
         keep_appointment(problem, state, train, first.facing, appointment, journal)
         task, served = problem.services.offers[appointment.offer].task, True
-        idle_from = max(first.idle_from, since) if problem.services.tasks[task].overlaps else end
+        # A reversal dated before the service would change the train that the service names.
+        idle_from = max(first.idle_from, start) if problem.services.tasks[task].overlaps else end
         for member in range(len(train)):
             placed = train[member]
             placed.ready, placed.idle_from = max(placed.ready, end), idle_from
