@@ -120,9 +120,9 @@ class BeamParams:
 
     # Tidying a first plan that has services or couplings. Work is given for each of its steps.
     tidying: Repair = TIDYING
-    work_per_unit: int = 5
+    work_per_unit: int = 20
     least_units_counted: int = 6
-    work_per_move_saved: int = 100
+    work_per_move_saved: int = 200
     work_per_excess_move: int = 15
     tidy_factor: float = 1.3  # the moves beyond this many times the lower bound are excess
     most_tidying_work: int = 17_000_000  # over the yard's parts, as routes take longer on more
