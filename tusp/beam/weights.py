@@ -218,7 +218,8 @@ class Repair(NamedTuple):
 COMPLETING = Repair(move=0.3, moving_time=1.0, convoy=0.0, long_stand=0.0, temperature=0.5)
 # A whole plan gains more from many quick, varied journeys than from the very cheapest.
 IMPROVING = Repair(routings_per_journey=150, greed=1.4, gap_noise=4.0)
-TIDYING = IMPROVING._replace(moving_time=0.15, temperature=0.15)
+# A lap of the yard is a single move, so tidying also makes much of the time that moves take.
+TIDYING = IMPROVING._replace(moving_time=0.5, temperature=0.25, gap_noise=1.5)
 
 REPAIR = record_type(**Repair.__annotations__)
 WEIGHTS = record_type(**Weights.__annotations__)
