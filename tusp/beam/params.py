@@ -112,7 +112,7 @@ class BeamParams:
     # Completing, by turns with the trials, a draft that leaves units out. The work of the local
     # search is counted in routes sought.
     completing: Repair = COMPLETING
-    completing_share: float = 0.25  # its work, for each state of the trials
+    completing_share: float = 0.05  # its work, for each state of the trials
     completing_slice: int = _at_least(1, 300)  # for each event and each unit
     slices_before_new_draft: int = _at_least(1, 12)  # without one more unit put back
     small_night_share: float = 0.75  # its work on a night of no more than the following units
