@@ -62,6 +62,11 @@ def test_bad_luck_with_some_sizes_does_not_end_the_search(night):
     assert fewest(YARD, SCENARIO, "shunters").people == 2
 
 
+def test_bad_luck_with_the_first_large_crew_does_not_end_the_search(night):
+    night(2, 1, unlucky={(size, 0) for size in range(3, 20)})
+    assert fewest(YARD, SCENARIO, "shunters").people == 2
+
+
 def test_idle_people_are_dropped_at_once_and_the_others_numbered_from_one(night):
     tries = night(2, 2, busy=lambda size: 2)
     found = fewest(YARD, SCENARIO, "shunters")

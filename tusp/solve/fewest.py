@@ -18,6 +18,7 @@ from tusp.solve.auto import FRESH_START_SHARE
 from tusp.solve.run import price
 
 SPARE_PEOPLE = 4  # the first try has twice the lower bound, and this many more
+FIRST_SEED_SHARE = 1 / 3  # of the time limit; without a plan by then, another seed gets the rest
 # A failure may be bad luck, so the sizes are bisected in rounds, each with a seed of its own. These
 # are the shares of the time limit that one size gets in each round.
 ROUND_SHARES = (0.1, 0.2, 0.4, 1.0)
@@ -92,19 +93,23 @@ class _Search:
         self.search_seconds = time.perf_counter() - began
         most = limits.PEOPLE - sum(crew.size for crew in self._other_crews())
         size = min(max(self.crew.size, 2 * self.lower_bound + SPARE_PEOPLE), most)
-        while (
-            self._try(size, self._seconds_left(), self.seed).status == "impossible" and size < most
-        ):
+        while self._try_two_seeds(size).status == "impossible" and size < most:
             size = min(2 * size, most)
             if not self._seconds_left():  # nothing is proved about larger crews
                 self.best = self.best and replace(self.best, status="unknown")
                 return
 
+    def _try_two_seeds(self, size: int) -> Result:
+        result = self._try(size, FIRST_SEED_SHARE * self._seconds_left(), self.seed)
+        if result.status == "unknown" and self._seconds_left():
+            return self._try(size, self._seconds_left(), self.seed + 1)
+        return result
+
     def take_people_away(self) -> None:
         # A crew of nobody can only be planned by leaving it out, which must not waive its jobs.
         others = {skill for crew in self._other_crews() for skill in crew.skills}
         least = 0 if others.issuperset(self.crew.skills) else 1
-        first_plan_seconds = self.search_seconds
+        first_plan_seconds = self.best.stats["search_seconds"] if self.best else 0.0
         for number, share in enumerate(ROUND_SHARES):
             seconds = max(share * self.time_limit, first_plan_seconds)
             self._bisect(least, seconds, self.seed + number)
