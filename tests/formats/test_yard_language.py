@@ -220,18 +220,18 @@ def test_a_map_is_sent_to_convert(text):
     assert "tusp convert MAP" in only_problem(parse_yard, text).message
 
 
-@pytest.mark.parametrize("folder", [".", "no/such/folder"])
+@pytest.mark.parametrize("folder", ["cache", "file/cache"])
 def test_a_kept_parser_that_is_damaged_or_cannot_be_written_does_no_harm(
     folder, tmp_path, monkeypatch, capfd
 ):
-    monkeypatch.setattr(parsing, "cache_from_source", lambda _: tmp_path / folder / "x.pyc")
-    monkeypatch.setattr("sys.dont_write_bytecode", False)
+    (tmp_path / "file").touch()  # no folder can be made under a file
+    monkeypatch.setenv("TUSP_CACHE_DIR", str(tmp_path / folder))
     monkeypatch.setattr(parsing, "_parser", parsing._parser.__wrapped__)
     for _ in range(2):
         assert parse_yard(YARD_TEXT) == YARD
         assert "did you mean 'park'?" in only_problem(parse_yard, "track t: 1m prak").message
-        kept = list(tmp_path.iterdir())
-        assert len(kept) == (folder == ".")
+        kept = list(tmp_path.rglob("*.parser"))
+        assert len(kept) == (folder == "cache")
         for file in kept:
             file.write_bytes(file.read_bytes()[:1000])
     assert capfd.readouterr() == ("", "")

@@ -6,7 +6,6 @@ written whole or not at all and has a checksum, so processes can share a folder 
 """
 
 import hashlib
-import os
 import pickle
 import sys
 import uuid
@@ -20,6 +19,8 @@ import llvmlite
 import numba
 import numpy
 from llvmlite import binding
+
+from tusp.cache_root import cache_root
 
 _SUFFIX = ".nbc"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -47,7 +48,7 @@ def cached_kernels(package: Path) -> set[str]:
 @cache
 def cache_folder(package: Path) -> Path | None:
     """Return the folder for a package's kernels. Its name covers all that shapes their code."""
-    root = _root()
+    root = cache_root()
     if root is None:
         return None
     versions = sys.implementation.cache_tag, *(m.__version__ for m in (numba, llvmlite, numpy))
@@ -57,17 +58,6 @@ def cache_folder(package: Path) -> Path | None:
         for source in sorted(folder.glob("*.py")):
             key.update(source.name.encode() + hashlib.sha256(source.read_bytes()).digest())
     return root / key.hexdigest()[:20]
-
-
-def _root() -> Path | None:
-    if chosen := os.environ.get("TUSP_CACHE_DIR"):
-        chosen = os.path.expanduser(chosen)
-        return None if chosen.startswith("~") else Path(chosen).absolute()
-    if os.path.isabs(shared := os.environ.get("XDG_CACHE_HOME", "")):
-        return Path(shared, "tusp")
-    home = Path(os.path.expanduser("~"))
-    has_home = home.is_absolute() and home != home.parent and home.is_dir()
-    return home / ".cache" / "tusp" if has_home else None
 
 
 def _processor() -> tuple[str, ...]:

@@ -1,17 +1,17 @@
 """Lines of text parsed into statements, and the problems found along the way."""
 
+import hashlib
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
-from importlib.util import cache_from_source
-from pathlib import Path
 from typing import Any, Literal, Protocol
 
 from lark import Lark, Token, UnexpectedInput
 
 from tusp.bundled import bundled_folder
+from tusp.cache_root import cache_root
 from tusp.formats import limits
 from tusp.formats.language.lines import Line
 from tusp.formats.language.syntax_errors import explain
@@ -174,11 +174,14 @@ def read_statements(
 @cache
 def _parser(language: Language) -> Lark:
     grammar = bundled_folder("grammar") / f"{language}.lark"
-    if sys.dont_write_bytecode:
+    root = cache_root()
+    if root is None:
         return Lark.open(str(grammar), parser="lalr")
-    # Building a parser takes longer than most searches, so it is kept beside the bytecode. Lark
-    # builds it again if that file is stale or damaged, and does without if it cannot be written.
-    kept = Path(cache_from_source(__file__)).with_suffix(f".{language}-parser")
+    # Building a parser takes longer than most searches, so it is kept. Lark builds it again if
+    # that file is stale or damaged, and does without if it cannot be written.
+    rules = b"".join(file.read_bytes() for file in sorted(grammar.parent.glob("*.lark")))
+    version = hashlib.sha256(rules).hexdigest()[:12]  # installations may share the folder
+    kept = root / f"{language}-{version}.{sys.implementation.cache_tag}.parser"
     with suppress(OSError):
-        kept.parent.mkdir(exist_ok=True)
+        root.mkdir(parents=True, exist_ok=True)
     return Lark.open(str(grammar), parser="lalr", cache=str(kept))
