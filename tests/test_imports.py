@@ -10,7 +10,7 @@ from tests.command import ROOT
 SEARCHES = {"beam", "cbs", "exact"}
 # Each imports only from the layers before its own.
 LAYERS = [
-    {"bundled", "cache_root", "model"},
+    {"bundled", "computer", "model"},
     {"formats"},
     {"check"},
     {"network"},

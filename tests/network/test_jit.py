@@ -120,3 +120,23 @@ def test_a_numba_with_other_internals_costs_only_time(copy):
 
 def test_switching_the_compiler_off_is_refused_by_name(copy):
     assert output(copy, NUMBA_DISABLE_JIT=1).endswith("unset NUMBA_DISABLE_JIT")
+
+
+MEANWHILE = """
+from tusp.network import second_process
+import filler
+second_process.available_cores = lambda: {cores}
+with second_process.compiling_meanwhile(filler.fill):
+    pass
+"""
+
+
+@pytest.mark.parametrize(
+    ("cores", "body", "expected"),
+    [(2, "import caller", LOADED), (2, "raise OSError", COMPILED), (1, "import caller", COMPILED)],
+)
+def test_a_second_process_fills_the_cache_and_may_fail_in_silence(tmp_path, cores, body, expected):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format("0"))
+    (tmp_path / "filler.py").write_text(f"def fill():\n    {body}")
+    assert output(tmp_path, MEANWHILE.format(cores=cores)) == expected

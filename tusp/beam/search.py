@@ -3,7 +3,7 @@
 import gc
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path as FilePath
 
 from tusp.beam import kernels
@@ -25,6 +25,7 @@ from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario, Stand, Unit, UnitType
 from tusp.model.yard import Part, Yard
 from tusp.network.jit import is_cached
+from tusp.network.second_process import compiling_meanwhile
 from tusp.proofs.lower_bound import lower_bound
 
 KERNELS = 4
@@ -39,19 +40,29 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Compile or load every kernel, by planning the smallest of nights."""
-    kind = UnitType("type", 1)
-    yard = Yard("", (Part("track", "track", length=1, park=True),))
-    night = Scenario("", 0, 1, (kind,), stands=(Stand("S", (Unit("unit", kind),), "track", "a"),))
     # Compiling makes millions of objects, and looking for garbage among them takes seconds.
     collects = gc.isenabled()
     gc.disable()
     try:
-        if search(yard, night, Limits(seconds=1e6)).interrupted:
-            raise KeyboardInterrupt
-        LocalSearch(compile_problem(yard, night).problem, None, DEFAULT_PARAMS.repair).run(1, bool)
+        with nullcontext() if is_compiled() else compiling_meanwhile(_warm_up_local_search):
+            if search(*_smallest_night(), Limits(seconds=1e6)).interrupted:
+                raise KeyboardInterrupt
+        _warm_up_local_search()
     finally:
         if collects:
             gc.enable()
+
+
+def _warm_up_local_search() -> None:
+    problem = compile_problem(*_smallest_night()).problem
+    LocalSearch(problem, None, DEFAULT_PARAMS.repair).run(1, bool)
+
+
+def _smallest_night() -> tuple[Yard, Scenario]:
+    kind = UnitType("type", 1)
+    stand = Stand("S", (Unit("unit", kind),), "track", "a")
+    yard = Yard("", (Part("track", "track", length=1, park=True),))
+    return yard, Scenario("", 0, 1, (kind,), stands=(stand,))
 
 
 def search(

@@ -20,7 +20,7 @@ import numba
 import numpy
 from llvmlite import binding
 
-from tusp.cache_root import cache_root
+from tusp.computer import cache_root
 
 _SUFFIX = ".nbc"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -1,14 +1,13 @@
 """From a scenario to a checked result: the proofs, then the searches, then the checker."""
 
 import math
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Protocol
 
 from tusp.cbs.variants import VARIANTS, Variant
+from tusp.computer import available_cores
 from tusp.formats.validation import valid_inputs
 from tusp.model.errors import TuspError, UnsupportedError
 from tusp.model.plan import Plan
@@ -136,10 +135,6 @@ def whole_option(name: str, value: object, least: int) -> int:
     if not is_whole or (whole := int(value)) < least:  # type: ignore[call-overload]
         raise TuspError(f"{name} must be a whole number, {least} or more, not {value!r}")
     return int(whole)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class _Named(Protocol):

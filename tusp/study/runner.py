@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import Protocol
 
-from tusp.solve import available_cores
+from tusp.computer import available_cores
 from tusp.study.cases import Case, Record
 from tusp.study.processes import Processes
 

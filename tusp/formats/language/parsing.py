@@ -11,7 +11,7 @@ from typing import Any, Literal, Protocol
 from lark import Lark, Token, UnexpectedInput
 
 from tusp.bundled import bundled_folder
-from tusp.cache_root import cache_root
+from tusp.computer import cache_root
 from tusp.formats import limits
 from tusp.formats.language.lines import Line
 from tusp.formats.language.syntax_errors import explain

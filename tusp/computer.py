@@ -1,7 +1,12 @@
-"""The user's folder for what tusp builds once and keeps: compiled kernels and parsers."""
+"""What the computer offers: cores, and a folder to keep compiled kernels and parsers in."""
 
 import os
+import sys
 from pathlib import Path
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def cache_root() -> Path | None:
