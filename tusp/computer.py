@@ -1,7 +1,10 @@
-"""What the computer offers: cores, and a folder to keep compiled kernels and parsers in."""
+"""What the computer offers: cores, a folder for kernels and parsers, and garbage collection."""
 
+import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -18,3 +21,15 @@ def cache_root() -> Path | None:
     home = Path(os.path.expanduser("~"))
     has_home = home.is_absolute() and home != home.parent and home.is_dir()
     return home / ".cache" / "tusp" if has_home else None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading and compiling make millions of objects, and looking for garbage only slows them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

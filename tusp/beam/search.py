@@ -1,6 +1,5 @@
 """The beam search from end to end: find a plan, tidy it, and improve it if asked to."""
 
-import gc
 import time
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -20,6 +19,7 @@ from tusp.beam.params import BeamParams
 from tusp.beam.robustness import Robustness
 from tusp.beam.scope import HONOURS
 from tusp.beam.trial import Path
+from tusp.computer import collector_paused
 from tusp.model.features import require_honoured
 from tusp.model.result import Limits, Progress, Result
 from tusp.model.scenario import Scenario, Stand, Unit, UnitType
@@ -38,19 +38,13 @@ def is_compiled() -> bool:
     return is_cached(FilePath(kernels.__file__).parent, KERNELS)
 
 
+@collector_paused()
 def warm_up() -> None:
     """Compile or load every kernel, by planning the smallest of nights."""
-    # Compiling makes millions of objects, and looking for garbage among them takes seconds.
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        with nullcontext() if is_compiled() else compiling_meanwhile(_warm_up_local_search):
-            if search(*_smallest_night(), Limits(seconds=1e6)).interrupted:
-                raise KeyboardInterrupt
-        _warm_up_local_search()
-    finally:
-        if collects:
-            gc.enable()
+    with nullcontext() if is_compiled() else compiling_meanwhile(_warm_up_local_search):
+        if search(*_smallest_night(), Limits(seconds=1e6)).interrupted:
+            raise KeyboardInterrupt
+    _warm_up_local_search()
 
 
 def _warm_up_local_search() -> None:

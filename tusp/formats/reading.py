@@ -1,13 +1,11 @@
 """Opening a file of any supported format as the yard, scenario or plan that it holds."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
+from tusp.computer import collector_paused
 from tusp.formats import limits, robust_rail
 from tusp.formats.files import PathLike, locate, read_text, tidy
 from tusp.formats.json_source import JsonSource, load_json
@@ -28,18 +26,6 @@ _SUFFIXES: dict[str, Kind] = {".yard": "yard", ".scn": "scenario"}
 _ROBUST_RAIL: dict[str | None, Kind] = {"location": "yard", "scenario": "scenario", "plan": "plan"}
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Nearly all that reading builds is kept, so looking for garbage only slows large files."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 @dataclass(frozen=True)
 class Input:
     """A file whose format is known, but that is not yet read into the model."""
@@ -51,7 +37,7 @@ class Input:
     document: Any = None
     sheet: str = ""  # of a workbook with several, the one whose cells `text` has as CSV
 
-    @_collector_paused()
+    @collector_paused()
     def yard(self, staff: bool = False) -> Yard:
         self._require("yard")
         limits.require_at_most(limits.PARTS, self._count("trackParts", _PARTS), "parts", self.file)
@@ -63,7 +49,7 @@ class Input:
             yard = robust_rail.read_location(self.document, self.file, self.text, staff=staff)
         return limits.check_yard(yard, self.file)
 
-    @_collector_paused()
+    @collector_paused()
     def scenario(self, yard: Yard, staff: bool = False) -> Scenario:
         self._require("scenario")
         trains = max(self._count("in", "arrive"), self._count("out", "depart"))
@@ -81,7 +67,7 @@ class Input:
                 scenario = scenario_from_text(self.text, yard, self.file)
         return limits.check_scenario(scenario, self.file)
 
-    @_collector_paused()
+    @collector_paused()
     def plan(self, yard: Yard, scenario: Scenario) -> Plan:
         if self.format != "robust-rail":
             return self.own_plan()
@@ -141,7 +127,7 @@ def identify(text: str, file: str) -> Input:
     return Input(file, text, "text", kind or _SUFFIXES.get(suffix))
 
 
-@_collector_paused()
+@collector_paused()
 def _json(text: str, file: str) -> Input:
     document, source = load_json(text, file)
     if isinstance(document, dict):
